@@ -1,0 +1,199 @@
+import type { Json, JsonObject } from './plugin.js';
+
+// What a Store keeps. Times are milliseconds since 1970. Ids are UUIDs and hashes are hex, both in lower case.
+// No string holds NUL or a lone surrogate.
+
+export interface Recipient {
+  name: string;
+  email: string;
+  kind: 'to' | 'cc' | 'bcc';
+}
+
+export interface Attachment {
+  /** Its place among the message's attachments, from `"1"`. */
+  id: string;
+  /** As the sender wrote it: never use it as a path. */
+  filename: string | null;
+  mimeType: string;
+  sizeBytes: number;
+  sha256: string;
+  contentId: string | null;
+  isInline: boolean;
+}
+
+export type SentAtSource = 'date' | 'received' | 'source' | 'archived';
+
+/** What the source knew and the bytes do not say. Permanent. */
+export interface Envelope {
+  folders: string[];
+  tags: string[];
+  sourceTime: number | null;
+  itemKey: string | null;
+  envelopeRecipients: string[];
+  isReconstructed: boolean;
+}
+
+/** What is read from the original and the envelope. Rebuilt by a reindex. */
+export interface DerivedFields {
+  messageIdHeader: string | null;
+  subject: string;
+  senderName: string;
+  senderEmail: string | null;
+  recipients: Recipient[];
+  sentAt: number;
+  sentAtSource: SentAtSource;
+  /** The zone of the Date header, in minutes east of UTC. */
+  sentAtOffset: number | null;
+  /** The newest plausible Received time. */
+  receivedAt: number | null;
+  attachments: Attachment[];
+  hasAttachments: boolean;
+  /** 16 bytes that are equal for copies of a message which differ only in line ends and transport headers. */
+  fingerprint: string;
+  parseError: string | null;
+  isTextCut: boolean;
+}
+
+export interface ChunkRef {
+  hash: string;
+  /** The chunk lies in the body of a part that is not text, so reading the message's text can leave it out. */
+  isBinary: boolean;
+}
+
+export interface MessageRecord extends Envelope, DerivedFields {
+  id: string;
+  threadId: string;
+  ingestionSourceId: string;
+  userEmail: string;
+  archivedAt: number;
+  sha256: string;
+  sizeBytes: number;
+  /** Joined in this order, they are the original. */
+  chunks: ChunkRef[];
+  /** The audit entry that commits to this message's id and hash. */
+  auditId: number;
+  /** Rises with every change that the index must follow. */
+  revision: number;
+}
+
+/** Outlives its message, so that deleted mail does not come back. */
+export interface IdentityRecord {
+  /** 24 bytes. */
+  key: string;
+  messageId: string;
+}
+
+export interface ThreadLinkRecord {
+  /** 16 bytes, made from a Message-ID or from the id of a thread that was merged away. */
+  key: string;
+  threadId: string;
+}
+
+export interface DeletionRecord {
+  messageId: string;
+  auditId: number;
+}
+
+export interface ChunkRecord {
+  hash: string;
+  blobKey: string;
+  sizeBytes: number;
+  storedBytes: number;
+  /** The number of messages that use it. */
+  refs: number;
+}
+
+/** The process that is doing something, and when to stop believing so. */
+export interface Lease {
+  owner: string;
+  expiresAt: number;
+}
+
+/** Blobs that no chunk refers to: being written while the lease holds, and to be deleted after it. */
+export interface LooseBlobsRecord {
+  id: string;
+  keys: string[];
+  lease: Lease | null;
+}
+
+/** A message whose entry in the index may be missing, stale or left over. */
+export interface BacklogRecord {
+  messageId: string;
+}
+
+export interface SourceRecord {
+  id: string;
+  userId: string | null;
+  name: string;
+  provider: string;
+  /** `providerConfig`, with every secret value sealed. */
+  settings: JsonObject;
+  createdAt: number;
+  updatedAt: number;
+}
+
+export interface CursorRecord {
+  /** 16 bytes, made from the source and the mailbox. */
+  key: string;
+  sourceId: string;
+  cursor: Json;
+}
+
+/** Always balances: `seen = stored + duplicates + excluded + failed`. */
+export interface RunCounts {
+  seen: number;
+  stored: number;
+  duplicates: number;
+  excluded: number;
+  failed: number;
+}
+
+export type RunStatus = 'running' | 'completed' | 'failed' | 'cancelled';
+
+export interface RunRecord {
+  id: string;
+  sourceId: string;
+  status: RunStatus;
+  counts: RunCounts;
+  startedAt: number;
+  finishedAt: number | null;
+  error: string | null;
+  lease: Lease | null;
+}
+
+/** An item that was not archived, as the last run to meet it left it. */
+export interface SkippedRecord {
+  /** 16 bytes, made from the source, the mailbox and the item's key. */
+  key: string;
+  sourceId: string;
+  runId: string;
+  mailbox: string;
+  itemKey: string;
+  kind: 'excluded' | 'failed';
+  reason: string;
+}
+
+export interface AuditRecord {
+  id: number;
+  timestamp: number;
+  actorIdentifier: string;
+  actorIp: string | null;
+  actionType: string;
+  targetType: string;
+  targetId: string | null;
+  result: 'success' | 'failure' | 'denied';
+  severity: 'info' | 'warning' | 'critical';
+  /** Canonical JSON, to be kept to the letter. */
+  details: string;
+  correlationId: string | null;
+  traceId: string | null;
+  actorSalt: string;
+  detailsSalt: string;
+  previousHash: string;
+  currentHash: string;
+}
+
+export interface SettingRecord {
+  name: string;
+  value: Json;
+}

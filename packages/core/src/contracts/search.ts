@@ -1,0 +1,71 @@
+import type { Comparison, Condition, Filter, FilterFields } from '../filter/filter.js';
+import type { Plugin } from './plugin.js';
+
+/**
+ * A rebuildable index. The kernel cuts text into terms and folds them, for documents and queries alike, so that every
+ * engine gives the same answers. An engine splits at spaces and treats the terms as opaque.
+ */
+export interface Search extends Plugin {
+  /** Stays the same until the index is lost or replaced, upon which the kernel rebuilds it. */
+  identity(): Promise<string>;
+  /** Adds or replaces documents, each id at most once a call. Resolves once they are durable and searchable. */
+  index(tenantId: string, documents: readonly SearchDocument[]): Promise<void>;
+  /** An id that is not there counts as removed. */
+  remove(tenantId: string, ids: readonly string[]): Promise<void>;
+  query(tenantId: string, request: SearchRequest): Promise<SearchResult>;
+  /** Every match once, in batches, in any order. The caller may use the index between batches. */
+  scan(tenantId: string, request: Pick<SearchRequest, 'query' | 'filter'>): AsyncIterable<IndexEntry[]>;
+}
+
+export type TextField = 'body' | 'subject' | 'from' | 'to' | 'cc' | 'bcc' | 'filename' | 'attachment';
+
+export interface SearchDocument extends FilterFields {
+  revision: number;
+  /**
+   * Each value is terms joined by single spaces; a phrase never spans two values. A term has at most 240 bytes, with
+   * no upper-case ASCII letter, no white space, no `"`, and no `|`.
+   */
+  text: Record<TextField, string[]>;
+}
+
+/** Matches when one of the fields has a value with these terms in a row. */
+export interface TextMatch {
+  op: 'text';
+  fields: readonly TextField[];
+  terms: readonly string[];
+  /** The last term need only begin a term of the value. */
+  prefix: boolean;
+}
+
+/** A parsed query: a Filter that may also match text. */
+export type Query = Condition<Comparison | TextMatch>;
+
+export type SortOrder = 'date_desc' | 'date_asc' | 'relevance';
+
+export interface SearchRequest {
+  query: Query;
+  /** What the caller may see. */
+  filter?: Filter;
+  /** By date, ties are ordered by id in the same direction. By relevance, ties are newest first. */
+  sort: SortOrder;
+  limit: number;
+  offset?: number;
+  /** For the date orders: start after this hit. It does not change the total. */
+  after?: SearchPosition;
+}
+
+export interface SearchPosition {
+  id: string;
+  sentAt: number;
+}
+
+export interface SearchResult {
+  /** Exact. */
+  total: number;
+  hits: SearchPosition[];
+}
+
+export interface IndexEntry {
+  id: string;
+  revision: number;
+}

@@ -1,0 +1,75 @@
+import { z } from 'zod';
+
+/** Stable across releases; later ones may add codes. */
+export type ErrorCode =
+  | 'INVALID_INPUT'
+  | 'INVALID_QUERY'
+  | 'NOT_FOUND'
+  | 'CONFLICT'
+  | 'TOO_LARGE'
+  | 'CLOSED'
+  | 'SECRET_REQUIRED'
+  | 'WRONG_SECRET'
+  | 'NEWER_FORMAT'
+  | 'DAMAGED'
+  | 'BLOB_MISSING'
+  | 'DISK_FULL'
+  | 'STORAGE_FAILED'
+  | 'SEARCH_FAILED'
+  | 'SOURCE_FAILED'
+  | 'DELETION_REFUSED'
+  | 'INTERNAL';
+
+/** One wrong field of an option or a request. */
+export interface FieldError {
+  field: string;
+  message: string;
+}
+
+const brand = Symbol.for('mailkeep.error');
+
+/** The one error that Mailkeep and its plugins throw. */
+export class MailkeepError extends Error {
+  override readonly name = 'MailkeepError';
+  readonly code: ErrorCode;
+  /** For `INVALID_INPUT`: each wrong field. */
+  declare readonly errors?: FieldError[];
+  /** For `INVALID_QUERY`: the offset in the query at which it goes wrong. */
+  declare readonly position?: number;
+
+  constructor(
+    code: ErrorCode,
+    message: string,
+    { cause, ...details }: { cause?: unknown; errors?: FieldError[]; position?: number } = {},
+  ) {
+    super(message, cause === undefined ? undefined : { cause });
+    this.code = code;
+    Object.assign(this, details);
+    Object.defineProperty(this, brand, { value: true });
+  }
+}
+
+/** Unlike `instanceof`, this also recognises errors from a second installed copy of core. */
+export function isMailkeepError(error: unknown, code?: ErrorCode): error is MailkeepError {
+  return error instanceof Error && brand in error && 'code' in error && (code === undefined || error.code === code);
+}
+
+/** Checks a plugin's options or a caller's input. `subject` completes "Invalid …". */
+export function parseOptions<T>(schema: z.ZodType<T>, value: unknown, subject: string): T {
+  const result = z.safeParse(schema, value);
+  if (result.success) return result.data;
+  const errors = result.error.issues.map(({ path, message }) => ({ field: path.join('.'), message }));
+  const list = errors.map(({ field, message }) => (field ? `${field}: ${message}` : message)).join('; ');
+  throw new MailkeepError('INVALID_INPUT', `Invalid ${subject}. ${list}`, { errors, cause: result.error });
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** Leaves a MailkeepError as it is, and gives anything else a code and a context. */
+export function asMailkeepError(error: unknown, code: ErrorCode, context: string): MailkeepError {
+  if (isMailkeepError(error)) return error;
+  const isFull = error instanceof Error && 'code' in error && error.code === 'ENOSPC';
+  return new MailkeepError(isFull ? 'DISK_FULL' : code, `${context}: ${messageOf(error)}`, { cause: error });
+}

@@ -1,0 +1,31 @@
+import type { Filter, FilterFields, FilterValue } from './filter.js';
+
+/** The meaning of a Filter. Every translation is held equal to this one. */
+export function matchesFilter(filter: Filter, fields: FilterFields): boolean {
+  switch (filter.op) {
+    case 'and':
+      return filter.of.every((part) => matchesFilter(part, fields));
+    case 'or':
+      return filter.of.some((part) => matchesFilter(part, fields));
+    case 'not':
+      return !matchesFilter(filter.of, fields);
+  }
+  const values: FilterValue[] = [fields[filter.field] ?? []].flat();
+  if (filter.op === 'exists') return values.length > 0;
+  if (filter.op === 'in') return values.some((value) => filter.values.includes(value));
+  return values.some((value) => PASSES[filter.op](compare(value, filter.value)));
+}
+
+const PASSES = {
+  eq: (order: number): boolean => order === 0,
+  lt: (order: number): boolean => order < 0,
+  lte: (order: number): boolean => order <= 0,
+  gt: (order: number): boolean => order > 0,
+  gte: (order: number): boolean => order >= 0,
+};
+
+function compare(a: FilterValue, b: FilterValue): number {
+  // UTF-8 sorts by code point, as databases do; JavaScript's own order differs above U+FFFF.
+  if (typeof a === 'string' && typeof b === 'string') return Buffer.compare(Buffer.from(a), Buffer.from(b));
+  return Number(a) - Number(b);
+}

@@ -1,0 +1,55 @@
+import { z } from 'zod';
+import { cleanText, normalizeAddress } from '../text.js';
+import type { Filter, FilterField, FilterValue } from './filter.js';
+
+const text = z.string().transform(cleanText);
+const address = z.string().transform(normalizeAddress);
+const time = z.union([
+  z.int(),
+  z.union([z.iso.datetime({ offset: true }), z.iso.date()]).transform((iso) => Date.parse(iso)),
+]);
+
+const VALUES: Record<FilterField, z.ZodType<FilterValue>> = {
+  id: text,
+  threadId: text,
+  ingestionSourceId: text,
+  userEmail: address,
+  senderEmail: address,
+  messageIdHeader: text,
+  recipients: address,
+  folders: text,
+  tags: text,
+  sentAt: time,
+  archivedAt: time,
+  sizeBytes: z.int(),
+  hasAttachments: z.boolean(),
+};
+
+function comparisonsOf(name: FilterField): z.ZodObject[] {
+  const field = z.literal(name);
+  return [
+    z.strictObject({ op: z.enum(['eq', 'lt', 'lte', 'gt', 'gte']), field, value: VALUES[name] }),
+    z.strictObject({ op: z.literal('in'), field, values: z.array(VALUES[name]) }),
+    z.strictObject({ op: z.literal('exists'), field }),
+  ];
+}
+
+function union(key: string, options: z.core.$ZodTypeDiscriminable[]): z.ZodDiscriminatedUnion {
+  return z.discriminatedUnion(key, options as [z.core.$ZodTypeDiscriminable]);
+}
+
+/** Checks a caller's Filter and gives it the form that plugins get: addresses in lower case, ISO times as numbers. */
+export const filterSchema: z.ZodType<Filter> = z.lazy(() => {
+  const byField = (Object.keys(VALUES) as FilterField[]).map(comparisonsOf);
+  const comparisons = [0, 1, 2].map((kind) =>
+    union(
+      'field',
+      byField.flatMap((kinds) => kinds[kind] ?? []),
+    ),
+  );
+  return union('op', [
+    z.strictObject({ op: z.enum(['and', 'or']), of: z.array(filterSchema) }),
+    z.strictObject({ op: z.literal('not'), of: filterSchema }),
+    ...comparisons,
+  ]);
+}) as z.ZodType as z.ZodType<Filter>;

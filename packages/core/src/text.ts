@@ -1,0 +1,15 @@
+/** Makes text from mail or a user fit for any database: no NUL and no lone surrogate. */
+export function cleanText(text: string): string {
+  return text.replaceAll('\0', '').toWellFormed();
+}
+
+export function normalizeAddress(address: string): string {
+  return cleanText(address).trim().toLowerCase();
+}
+
+/** The longest start of `text` that has at most `maxBytes` in UTF-8. */
+export function cutToBytes(text: string, maxBytes: number): string {
+  if (text.length * 3 <= maxBytes) return text;
+  const room = new Uint8Array(Math.min(maxBytes, text.length * 3));
+  return text.slice(0, new TextEncoder().encodeInto(text, room).read);
+}
