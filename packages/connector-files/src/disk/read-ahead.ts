@@ -1,0 +1,61 @@
+import { memoryContent } from '../bytes/content.js';
+import type { FormatContext, Found } from '../formats/format.js';
+import { type DiskContent, type DiskFile, diskContent, loadSmall } from './disk-file.js';
+import { Renames } from './renames.js';
+
+// Two batches are held at a time: 16 MiB at most.
+const SMALL_BYTES = 128 * 1024;
+const BATCH_FILES = 64;
+
+export interface LoadedFile {
+  file: DiskFile;
+  content: DiskContent;
+}
+
+/** Yields the files in batches, and loads the small files of the next batch while this one is used. */
+export async function* readAhead(files: AsyncIterable<DiskFile> | Iterable<DiskFile>): AsyncGenerator<LoadedFile[]> {
+  let loading: Promise<LoadedFile[]> | undefined;
+  let batch: DiskFile[] = [];
+  try {
+    for await (const file of files) {
+      if (batch.push(file) < BATCH_FILES) continue;
+      const loaded = await loading;
+      loading = Promise.all(batch.map(load));
+      batch = [];
+      if (loaded) yield loaded;
+    }
+    if (loading) yield await loading;
+    if (batch.length > 0) yield await Promise.all(batch.map(load));
+  } finally {
+    // Its files are closed when it settles.
+    await loading;
+  }
+}
+
+async function load(file: DiskFile): Promise<LoadedFile> {
+  const isWanted = file.size <= SMALL_BYTES && !file.exclusion && !file.error && file.maildir !== 'tmp';
+  const bytes = isWanted ? await loadSmall(file) : undefined;
+  return { file, content: bytes ? memoryContent(bytes) : diskContent(file) };
+}
+
+export type ReadLoaded = (loaded: LoadedFile, startAt?: number) => AsyncIterable<Found> | Iterable<Found>;
+
+/** Hands files on disk to the formats. */
+export function createDiskReader(context: FormatContext): ReadLoaded {
+  const renames = new Renames();
+  const read = ({ file, content }: LoadedFile, startAt?: number): AsyncGenerator<Found> => {
+    const { key, name, levels, maildir, isNamed, mtimeMs } = file;
+    const modified = mtimeMs > 0 ? new Date(mtimeMs) : undefined;
+    return context.read({ key, name, levels, maildir, isNamed, modified, content, startAt });
+  };
+  async function* readWhereverItIs(file: DiskFile): AsyncGenerator<Found> {
+    const current = await renames.follow(file);
+    yield* read({ file: current, content: diskContent(current) });
+  }
+
+  return (loaded, startAt) => {
+    const { file, content } = loaded;
+    if (file.exclusion) return [{ kind: 'excluded', key: file.key, reason: file.exclusion }];
+    return file.maildir === 'entry' && !content.bytes ? readWhereverItIs(file) : read(loaded, startAt);
+  };
+}

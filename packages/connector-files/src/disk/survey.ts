@@ -1,0 +1,28 @@
+import type { Pace } from '../pace.js';
+import type { DiskFile } from './disk-file.js';
+import { walk } from './walk.js';
+
+/** A larger tree is walked a second time instead of being remembered. */
+const MAX_REMEMBERED = 100_000;
+
+export interface Survey {
+  totalBytes: number;
+  files(): AsyncGenerator<DiskFile>;
+}
+
+/** Walks the paths once before reading, because progress needs their size. */
+export async function survey(paths: readonly string[], pace: Pace): Promise<Survey> {
+  let remembered: DiskFile[] | undefined = [];
+  let totalBytes = 0;
+  for await (const file of walk(paths, pace)) {
+    totalBytes += file.size;
+    if (remembered && remembered.push(file) > MAX_REMEMBERED) remembered = undefined;
+  }
+  return {
+    totalBytes,
+    async *files() {
+      if (remembered) for (const file of remembered) yield file;
+      else yield* walk(paths, pace);
+    },
+  };
+}

@@ -1,0 +1,87 @@
+import type { Stats } from 'node:fs';
+import { maildirRole } from '../layout/maildir.js';
+import type { Pace } from '../pace.js';
+import { type DiskFile, statOrError } from './disk-file.js';
+import { childOf, listNames } from './names.js';
+import { createRootLocator, isMaildirAt, type Spot } from './roots.js';
+
+const STATS_AT_ONCE = 64;
+const MAX_LISTINGS = 3;
+
+/** Every file at or under the paths, in an order that depends only on the names. */
+export async function* walk(paths: readonly string[], pace: Pace): AsyncGenerator<DiskFile> {
+  const locate = createRootLocator();
+  for await (const batch of statBatches(paths, (path) => ({ path }), pace)) {
+    for (const [{ path }, stats] of batch) {
+      const spot = await locate(path, isFolder(stats));
+      if (isFolder(stats)) yield* walkFolder(spot, stats, [], pace);
+      else yield diskFile(spot, stats);
+    }
+  }
+}
+
+async function* statBatches<T extends Pick<Spot, 'path'>>(
+  names: readonly string[],
+  locate: (name: string) => T,
+  pace: Pace,
+): AsyncGenerator<(readonly [T, Stats | Error])[]> {
+  for (let at = 0; at < names.length; at += STATS_AT_ONCE) {
+    await pace();
+    const batch = names.slice(at, at + STATS_AT_ONCE).map(locate);
+    const stats = await Promise.all(batch.map(({ path }) => statOrError(path)));
+    yield batch.map((location, index) => [location, stats[index] as Stats | Error]);
+  }
+}
+
+function isFolder(stats: Stats | Error): stats is Stats & { isDirectory(): true } {
+  return !(stats instanceof Error) && stats.isDirectory();
+}
+
+async function* walkFolder(folder: Spot, stats: Stats, ancestors: string[], pace: Pace): AsyncGenerator<DiskFile> {
+  const identity = `${stats.dev}:${stats.ino}`;
+  // Some network file systems give every folder the number 0.
+  if (stats.ino !== 0 && ancestors.includes(identity)) {
+    return yield { ...unopened(folder), exclusion: 'A link back to a folder that is being read' };
+  }
+  const names = await listFolder(folder, stats).catch((error: Error) => error);
+  // Without a name, so that it is not taken for a side file or a Maildir entry.
+  if (names instanceof Error) return yield { ...unopened(folder), name: '', levels: [], error: names };
+
+  const isMaildir = names.includes('cur') && (await isMaildirAt((part) => childOf(folder, part).path));
+  for await (const batch of statBatches(names, (name) => childOf(folder, name), pace)) {
+    for (const [{ path, key, name }, childStats] of batch) {
+      if (isFolder(childStats)) {
+        const child = { path, key, name, levels: [...folder.levels, name], inMaildir: isMaildir };
+        yield* walkFolder(child, childStats, [...ancestors, identity], pace);
+      } else {
+        yield diskFile({ path, key, name, levels: folder.levels, inMaildir: folder.inMaildir }, childStats);
+      }
+    }
+  }
+}
+
+/** Lists a folder so that a message which a mail client renames meanwhile is in the list under one name or another. */
+async function listFolder({ path, name }: Spot, stats: Stats): Promise<string[]> {
+  let names = await listNames(path);
+  // A rename during a listing can hide both names.
+  for (let count = 1, seen = stats.mtimeMs; name === 'cur' && count < MAX_LISTINGS; count++) {
+    const now = await statOrError(path);
+    if (now instanceof Error || now.mtimeMs === seen) break;
+    seen = now.mtimeMs;
+    names = [...new Set([...names, ...(await listNames(path))])].sort();
+  }
+  // Messages move from `new` to `cur`, so `new` is listed first.
+  return names.includes('cur') && names.includes('new') ? ['new', ...names.filter((other) => other !== 'new')] : names;
+}
+
+function unopened({ path, key, name, levels, isNamed }: Spot): DiskFile {
+  return { path, key, name, levels, isNamed, maildir: undefined, size: 0, mtimeMs: 0, ctimeMs: 0 };
+}
+
+function diskFile(spot: Spot, stats: Stats | Error): DiskFile {
+  const file = unopened(spot);
+  file.maildir = maildirRole(spot.levels.at(-1), spot.name, spot.inMaildir);
+  if (stats instanceof Error) return { ...file, error: stats };
+  if (!stats.isFile()) return { ...file, exclusion: 'Not a regular file but a pipe, a socket or a device' };
+  return Object.assign(file, { size: stats.size, mtimeMs: stats.mtimeMs, ctimeMs: stats.ctimeMs });
+}

@@ -1,0 +1,41 @@
+import { createHash } from 'node:crypto';
+import { type Connector, MailkeepError } from '@mailkeep/core';
+import { resolvePaths } from './disk/roots.js';
+import { checkPaths } from './run/check-paths.js';
+import { readPaths } from './run/read-paths.js';
+import { type FilesSettings, settingsSchema } from './settings.js';
+
+/** Imports EML, emlx, mbox, Maildir, gzip and zip files, and folder trees of them. */
+export function files(): Connector<FilesSettings> {
+  return {
+    name: 'files',
+    provider: 'file_import',
+    aliases: ['eml_import', 'mbox_import'],
+    mode: 'import',
+    settings: settingsSchema,
+
+    async test(context) {
+      await checkPaths(resolvePaths(context.settings), context);
+    },
+
+    async mailboxes(context) {
+      const paths = requirePaths(context.settings);
+      await checkPaths(paths, context);
+      const address = context.settings.mailbox;
+      const identity = JSON.stringify([address, paths]);
+      return [{ address, id: createHash('sha256').update(identity).digest('hex') }];
+    },
+
+    async *read(context) {
+      yield* readPaths(requirePaths(context.settings), context);
+    },
+  };
+}
+
+function requirePaths(settings: FilesSettings): string[] {
+  const paths = resolvePaths(settings);
+  if (paths.length > 0) return paths;
+  throw new MailkeepError('INVALID_INPUT', 'There is nothing to import. Set localFilePath to a file or a folder.', {
+    errors: [{ field: 'localFilePath', message: 'Required to import' }],
+  });
+}

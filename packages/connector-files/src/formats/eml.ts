@@ -1,0 +1,24 @@
+import type { MessageItem } from '@mailkeep/core';
+import { openingOf } from '../bytes/text.js';
+import { looseFolders } from '../layout/folders.js';
+import { deliveryTime, maildirFolder, maildirTags } from '../layout/maildir.js';
+import { type Format, type InputFile, isAlwaysMail, otherFormat, tooLarge } from './format.js';
+import { looksLikeMail } from './headers.js';
+
+/** A file that is one message, loose or in a Maildir. */
+export const eml: Format = {
+  matches: (head, file) =>
+    isAlwaysMail(file) || looksLikeMail(openingOf(head).text.replace(/^>?From (?! *:).*\r?\n?/, '')),
+
+  async *read(file, reader, context) {
+    if (context.only === 'mbox') return yield otherFormat(file.key, context);
+    const raw = await reader.all(context.maxMessageBytes, context.pace);
+    yield raw ? wholeMessage(file, raw) : tooLarge(file.key, context);
+  },
+};
+
+export function wholeMessage({ key, name, levels, maildir, modified }: InputFile, raw: Buffer): MessageItem {
+  if (!maildir) return { kind: 'message', key, raw, folders: looseFolders(levels), tags: [], sourceTime: modified };
+  const sourceTime = deliveryTime(name) ?? modified;
+  return { kind: 'message', key, raw, folders: [maildirFolder(levels)], tags: maildirTags(name), sourceTime };
+}

@@ -1,0 +1,45 @@
+import { emlxFolders } from '../layout/folders.js';
+import { wholeMessage } from './eml.js';
+import { type Format, isAlwaysMail, otherFormat, tooLarge } from './format.js';
+import { looksLikeMail } from './headers.js';
+
+const COUNT = /^ *(\d{1,12}) *\r?\n/;
+const MAX_PLIST_BYTES = 1024 * 1024;
+
+function countLine(head: Buffer): RegExpExecArray | null {
+  return COUNT.exec(head.toString('latin1', 0, 32));
+}
+
+/** Apple Mail's own store: a line with a byte count, that many bytes of message, and a property list. */
+export const emlx: Format = {
+  matches(head, file) {
+    const line = file.maildir ? null : countLine(head);
+    return line !== null && (/\.emlx$/i.test(file.name) || looksLikeMail(head.toString('latin1', line[0].length)));
+  },
+
+  async *read(file, reader, context) {
+    const { key } = file;
+    if (context.only === 'mbox') return yield otherFormat(key, context);
+    const bytes = await reader.all(context.maxMessageBytes + MAX_PLIST_BYTES, context.pace);
+    if (!bytes) return yield tooLarge(key, context);
+
+    const [line = '', count] = countLine(bytes) ?? [];
+    const end = line.length + Number(count);
+    const plist = bytes.toString('latin1', end, end + MAX_PLIST_BYTES).trim();
+    const isCountRight = end <= bytes.length && /^(?:$|<\?xml|<!DOCTYPE plist|<plist|bplist)/.test(plist);
+    if (!isCountRight && !isAlwaysMail(file))
+      throw new Error(`the emlx file does not hold the ${count} bytes it names`);
+
+    const raw = isCountRight ? bytes.subarray(line.length, end) : bytes;
+    if (raw.length > context.maxMessageBytes) return yield tooLarge(key, context);
+    if (!isCountRight) return yield wholeMessage(file, raw);
+    const tags = /\.partial\.emlx$/i.test(file.name) ? ['partial'] : [];
+    const sourceTime = dateReceived(plist) ?? file.modified;
+    yield { kind: 'message', key, raw, folders: emlxFolders(file.levels), tags, sourceTime };
+  },
+};
+
+function dateReceived(plist: string): Date | undefined {
+  const seconds = Number(/<key>date-received<\/key>\s*<(?:integer|real)>(\d{1,11})[.<]/.exec(plist)?.[1]);
+  return seconds > 0 ? new Date(seconds * 1000) : undefined;
+}

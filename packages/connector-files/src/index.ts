@@ -1,0 +1,2 @@
+export { files } from './files.js';
+export type { FilesSettings } from './settings.js';

@@ -1,0 +1,23 @@
+import { z } from 'zod';
+
+const path = z
+  .string()
+  .min(1)
+  .refine((value) => !value.includes('\0'), 'A path cannot hold a NUL character');
+
+export const settingsSchema = z.strictObject({
+  localFilePath: z
+    .union([path, z.array(path)])
+    .optional()
+    .describe('The file or folder to import, or a list of them'),
+  mailbox: z.string().min(1).default('local').describe('The address of the mailbox that the mail is archived under'),
+  mboxDialect: z
+    .enum(['auto', 'mboxo', 'mboxrd', 'mboxcl', 'mboxcl2'])
+    .default('auto')
+    .describe('How mbox files delimit messages and quote "From " lines'),
+});
+
+/** The `providerConfig` of a file import, with its defaults filled in. */
+export type FilesSettings = z.output<typeof settingsSchema>;
+
+export type Dialect = FilesSettings['mboxDialect'];
