@@ -31,9 +31,8 @@ function isKnown(name: string): boolean {
 
 /** The names of the fields, or none if the block does not begin with one or is mostly something else. */
 function fieldNames(header: string): string[] {
-  const lines = header.split(/[\r\n]+/);
-  if (!FIELD.test(lines[0] ?? '')) return [];
-  const unindented = lines.filter((line) => /^\S/.test(line));
+  if (!FIELD.test(header)) return [];
+  const unindented = header.split(/[\r\n]+/).filter((line) => /^\S/.test(line));
   const names = unindented.flatMap((line) => FIELD.exec(line)?.[1] ?? []);
   return names.length * 2 >= unindented.length ? names : [];
 }

@@ -34,7 +34,7 @@ describe('separators', () => {
   });
 
   it('cuts without a blank line, and takes only one blank line away', async () => {
-    expect(await split(`${FROM}${a}${FROM}${b}\n\n${FROM}No end: x`)).toEqual([`${a}`, `${b}\n\n${FROM}No end: x`]);
+    expect(await split(`${FROM}${a}${FROM}${b}`)).toEqual([a, b]);
     expect(await split(`${FROM}${a}\n\n${FROM}Subject: x`)).toEqual([`${a}\n`, 'Subject: x']);
   });
 

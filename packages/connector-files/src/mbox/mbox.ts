@@ -24,21 +24,9 @@ export const mbox: Format = {
     const style = mboxStyleOf(reader.head) as MboxStyle;
     const { dialect, maxMessageBytes, only, pace } = context;
     const startAt = file.startAt ?? 0;
-    async function* chunks(): AsyncGenerator<Buffer> {
-      for await (const chunk of startAt > 0 ? file.content.stream(startAt) : reader.chunks()) {
-        await pace();
-        yield chunk;
-      }
-    }
-
-    const firstCutMustBeClear = isNamedEml(file);
-    for await (const message of splitMbox(chunks(), {
-      style,
-      startAt,
-      dialect,
-      maxMessageBytes,
-      firstCutMustBeClear,
-    })) {
+    const chunks = startAt > 0 ? file.content.stream(startAt) : reader.chunks();
+    const options = { style, startAt, dialect, maxMessageBytes, pace, firstCutMustBeClear: isNamedEml(file) };
+    for await (const message of splitMbox(chunks, options)) {
       const isAlone = message.first.start === 0 && message.last.isLast;
       const isOtherFormat = only === 'eml' ? !isAlone : only === 'mbox' && isAlone && isNamedEml(file);
       if (isOtherFormat) return yield otherFormat(file.key, context);

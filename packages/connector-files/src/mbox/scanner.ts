@@ -1,3 +1,4 @@
+import type { Pace } from '../pace.js';
 import { isSeparator, LOOK_AHEAD, LOOK_BEHIND, type MboxStyle, readSeparator, type Separator } from './separator.js';
 
 /** The stretch of an mbox from one separator to the next. Positions count characters from the start of the file. */
@@ -23,7 +24,11 @@ export interface ScanOptions {
   startAt: number;
   maxMessageBytes: number;
   firstCutMustBeClear: boolean;
+  pace: Pace;
 }
+
+/** A finished piece, or `undefined` after judging a line: a body full of them must not hold up the event loop. */
+type Step = Piece | undefined;
 
 /** Cuts chunks into pieces. The result does not depend on where the chunks end. */
 class Scanner {
@@ -45,7 +50,7 @@ class Scanner {
   }
 
   /** The pieces that this chunk completes. */
-  *push(chunk: Buffer): Generator<Piece> {
+  *push(chunk: Buffer): Generator<Step> {
     this.#window = Buffer.concat([this.#window, chunk]);
     this.#text = this.#options.style.encoding.decode(this.#window);
     const limit = this.#text.length - LOOK_AHEAD;
@@ -60,14 +65,14 @@ class Scanner {
   }
 
   /** The remaining pieces. */
-  *end(): Generator<Piece> {
+  *end(): Generator<Step> {
     if (this.#text === '') return;
     // UTF-16 may end in half a character, which is kept too.
     yield* this.#scanTo(this.#window.length / this.#options.style.encoding.width);
     if (this.#piece) yield { ...this.#piece, isLast: true };
   }
 
-  *#scanTo(limit: number): Generator<Piece> {
+  *#scanTo(limit: number): Generator<Step> {
     const { style, startAt, firstCutMustBeClear } = this.#options;
     const text = this.#text;
     if (!this.#piece) {
@@ -90,6 +95,7 @@ class Scanner {
         yield piece;
       } else {
         piece.hasUnquotedFrom = true;
+        yield undefined;
       }
     }
     this.#extend(this.#piece, limit);
@@ -123,12 +129,19 @@ class Scanner {
 
 export async function* scan(chunks: AsyncIterable<Buffer>, options: ScanOptions): AsyncGenerator<Piece> {
   const scanner = new Scanner(options);
+  async function* paced(steps: Iterable<Step>): AsyncGenerator<Piece> {
+    await options.pace();
+    for (const piece of steps) {
+      if (piece) yield piece;
+      await options.pace();
+    }
+  }
   try {
-    for await (const chunk of chunks) yield* scanner.push(chunk);
+    for await (const chunk of chunks) yield* paced(scanner.push(chunk));
   } catch (error) {
     // What was whole before the input broke off is kept; the last piece may not be.
-    for (const piece of scanner.end()) if (!piece.isLast) yield piece;
+    for await (const piece of paced(scanner.end())) if (!piece.isLast) yield piece;
     throw error;
   }
-  yield* scanner.end();
+  yield* paced(scanner.end());
 }

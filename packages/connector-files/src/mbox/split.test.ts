@@ -25,7 +25,13 @@ it('gives back what was written as mboxrd, however the bytes arrive', async () =
         for (let at = 0; at < bytes.length; at += size) yield bytes.subarray(at, at + size);
       }
       const style = mboxStyleOf(bytes) as MboxStyle;
-      const options = { style, startAt: 0, maxMessageBytes: 2 ** 20, firstCutMustBeClear: false };
+      const options = {
+        style,
+        startAt: 0,
+        maxMessageBytes: 2 ** 20,
+        firstCutMustBeClear: false,
+        pace: () => undefined,
+      };
       const found: string[] = [];
       for await (const { original = [] } of splitMbox(chunks(), { ...options, dialect: 'auto' })) {
         found.push(Buffer.concat(original).toString(encoding));

@@ -7,6 +7,7 @@ import type { RandomAccess } from '../bytes/random-access.js';
 import type { Pace } from '../pace.js';
 
 const UTF8_FLAG = 0x800;
+const DIRECTORY_RECORD = 0x504b0102;
 /** Up to this size, an entry's CRC is checked before any of its mail is handed on. */
 const CHECK_FIRST_BYTES = 16 * 1024 * 1024;
 
@@ -47,15 +48,26 @@ export async function listZip(
   const zip = await yauzl.fromRandomAccessReaderPromise(new RangeReader(access), size, options);
   const entries: ZipEntry[] = [];
   try {
+    await correctCount(zip, access);
     for await (const entry of zip.eachEntry()) {
       const content = sequentialContent(() => entryBytes(zip, entry, access), entry.uncompressedSize);
       entries.push({ ...describe(entry), content });
+      await correctCount(zip, access);
       await pace();
     }
   } catch (failure) {
     return { entries, failure };
   }
   return { entries };
+}
+
+/** Writers without zip64 let the count of entries wrap at 65,536, which would hide the rest without a word. */
+async function correctCount(zip: ZipFile, access: RandomAccess): Promise<void> {
+  if (zip.entriesRead < zip.entryCount) return;
+  const at = Number(zip.readEntryCursor);
+  const parts: Buffer[] = [];
+  for await (const part of access.range(at, at + 4)) parts.push(part);
+  if (Buffer.concat(parts).readUInt32BE(0) === DIRECTORY_RECORD) zip.entryCount++;
 }
 
 function describe(entry: Entry): Omit<ZipEntry, 'content'> {

@@ -73,6 +73,12 @@ it('fails an entry that inflates past the limit', async () => {
   expect([texts, failed]).toEqual([[a], { 'z!/large': expect.stringMatching(/limit/) }]);
 });
 
+it.each([0, 1])('reads every entry of a zip that counts only %i', async (count) => {
+  const zip = await zipOf({ a, b, c });
+  zip.writeUInt16LE(count, zip.length - 12);
+  expect((await read(zip)).texts).toEqual([a, b, c]);
+});
+
 it('fails a truncated zip', async () => {
   expect((await read((await zipOf({ a })).subarray(0, -30))).failed).toEqual({ z: expect.stringMatching(/truncated/) });
 });
