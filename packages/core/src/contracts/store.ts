@@ -47,7 +47,8 @@ export interface Repositories {
 
 /** Records of one kind, named by the field `Key`. Lists of any length are accepted, the empty one too. */
 export interface Repository<T, Key extends keyof T, Where = never> {
-  /** The records that exist, in any order. */
+  readonly key: Key;
+  /** The records that exist, each once, in any order. */
   get(keys: readonly T[Key][]): Promise<T[]>;
   /** In the order of the key. */
   list(options: ListOptions<T[Key], Where>): Promise<T[]>;
@@ -66,6 +67,8 @@ export interface ListOptions<Key, Where> {
 }
 
 export interface MessageRepository extends Repository<MessageRecord, 'id', Filter> {
+  /** Of the messages that exist. */
+  revisions(ids: readonly string[]): Promise<Pick<MessageRecord, 'id' | 'revision'>[]>;
   totals(where?: Filter): Promise<{ count: number; sizeBytes: number }>;
 }
 

@@ -34,20 +34,14 @@ function comparisonsOf(name: FilterField): z.ZodObject[] {
   ];
 }
 
-function union(key: string, options: z.core.$ZodTypeDiscriminable[]): z.ZodDiscriminatedUnion {
-  return z.discriminatedUnion(key, options as [z.core.$ZodTypeDiscriminable]);
-}
-
 /** Checks a caller's Filter and gives it the form that plugins get: addresses in lower case, ISO times as numbers. */
 export const filterSchema: z.ZodType<Filter> = z.lazy(() => {
+  type Options = [z.ZodObject, ...z.ZodObject[]];
   const byField = (Object.keys(VALUES) as FilterField[]).map(comparisonsOf);
   const comparisons = [0, 1, 2].map((kind) =>
-    union(
-      'field',
-      byField.flatMap((kinds) => kinds[kind] ?? []),
-    ),
+    z.discriminatedUnion('field', byField.map((kinds) => kinds[kind]) as Options),
   );
-  return union('op', [
+  return z.discriminatedUnion('op', [
     z.strictObject({ op: z.enum(['and', 'or']), of: z.array(filterSchema) }),
     z.strictObject({ op: z.literal('not'), of: filterSchema }),
     ...comparisons,

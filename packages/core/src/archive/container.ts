@@ -1,0 +1,41 @@
+// tsyringe throws on import without this.
+import 'reflect-metadata';
+import { type DependencyContainer, type InjectionToken, instanceCachingFactory, container as root } from 'tsyringe';
+import { inProcessQueue } from '../queue/in-process.js';
+import { WorkerPool } from '../workers/pool.js';
+import { Events } from './events.js';
+import type { Kernel } from './kernel.js';
+import { Lifecycle } from './lifecycle.js';
+import type { CheckedOptions } from './options.js';
+
+const OPTIONS: InjectionToken<CheckedOptions> = Symbol('options');
+const QUEUE: InjectionToken<Kernel['queue']> = Symbol('queue');
+const WORKERS: InjectionToken<WorkerPool> = Symbol('workers');
+const EVENTS: InjectionToken<Events> = Symbol('events');
+const KERNEL: InjectionToken<Kernel> = Symbol('kernel');
+
+/** Wires one archive in a child container of its own. Nothing is registered in the root, which all would share. */
+export function wireKernel(options: CheckedOptions): Kernel {
+  const container = root.createChildContainer();
+  const provide = <T>(token: InjectionToken<T>, factory: (parts: DependencyContainer) => T): void => {
+    container.register(token, { useFactory: instanceCachingFactory(factory) });
+  };
+  provide(OPTIONS, () => options);
+  provide(QUEUE, (parts) => parts.resolve(OPTIONS).queue ?? inProcessQueue());
+  provide(WORKERS, (parts) => new WorkerPool(parts.resolve(OPTIONS).workerThreads));
+  provide(EVENTS, (parts) => new Events(parts.resolve(OPTIONS).logger));
+  provide(KERNEL, (parts) => {
+    const { store, blobs, search, connectors, retentionHooks, enableDeletion, secret, limits, clock } =
+      parts.resolve(OPTIONS);
+    return {
+      ...{ store, blobs, search, connectors, retentionHooks, enableDeletion, secret, limits },
+      now: clock ? () => clock().getTime() : () => Date.now(),
+      queue: parts.resolve(QUEUE),
+      workers: parts.resolve(WORKERS),
+      events: parts.resolve(EVENTS),
+      lifecycle: new Lifecycle(),
+      ingestLines: new Map(),
+    };
+  });
+  return container.resolve(KERNEL);
+}

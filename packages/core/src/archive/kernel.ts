@@ -1,0 +1,53 @@
+import type { BlobStore } from '../contracts/blob-store.js';
+import type { Connector } from '../contracts/connector.js';
+import type { Queue } from '../contracts/queue.js';
+import type { RetentionHook } from '../contracts/retention-hook.js';
+import type { Search } from '../contracts/search.js';
+import type { Repositories, Store } from '../contracts/store.js';
+import type { Waiting } from '../ingest/direct.js';
+import type { WorkerPool } from '../workers/pool.js';
+import type { Events } from './events.js';
+import type { Lifecycle } from './lifecycle.js';
+import type { Limits } from './limits.js';
+
+/** The parts of one archive. */
+export interface Kernel {
+  store: Store;
+  blobs: BlobStore;
+  search: Search;
+  queue: Queue;
+  /** By provider name. */
+  connectors: ReadonlyMap<string, Connector>;
+  retentionHooks: readonly RetentionHook[];
+  enableDeletion: boolean;
+  secret: string | undefined;
+  limits: Limits;
+  now(): number;
+  workers: WorkerPool;
+  events: Events;
+  lifecycle: Lifecycle;
+  /** The calls of `ingest` that wait for a commit, by tenant and source. */
+  ingestLines: Map<string, Waiting[]>;
+}
+
+/** One call's view of the kernel: for whom, on which tenant, and until when. */
+export interface Scope extends Kernel {
+  tenantId: string;
+  /** As the audit chain names it. */
+  actor: string;
+  /** Aborts when the caller gives up or the archive closes. */
+  signal: AbortSignal;
+  read<T>(work: (repositories: Repositories) => Promise<T>): Promise<T>;
+  write<T>(work: (repositories: Repositories) => Promise<T>): Promise<T>;
+}
+
+export function scopeOf(kernel: Kernel, tenantId: string, actor: string, signal: AbortSignal): Scope {
+  return {
+    ...kernel,
+    tenantId,
+    actor,
+    signal,
+    read: (work) => kernel.store.read(tenantId, work),
+    write: (work) => kernel.store.write(tenantId, work),
+  };
+}

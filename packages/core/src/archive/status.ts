@@ -1,0 +1,44 @@
+import { pages } from '../paging.js';
+import { checkIndex } from '../search/index-health.js';
+import type { Scope } from './kernel.js';
+import { isAbandoned } from './lease.js';
+
+export interface Status {
+  messages: number;
+  sources: number;
+  /** The sum of the messages' sizes. */
+  originalBytes: number;
+  /** The size of their blobs, after sharing and compression. */
+  storedBytes: number;
+  /** Messages whose entry in the index is missing or may be stale. */
+  unindexed: number;
+  /** Items that failed and have not been archived since. */
+  failedItems: number;
+  /** Blobs of deleted mail or of interrupted writes that are still in the blob store. */
+  blobsAwaitingDeletion: number;
+  auditEntries: number;
+}
+
+export async function status(scope: Scope): Promise<Status> {
+  await checkIndex(scope, { byCount: true }).catch((error: unknown) => {
+    scope.events.fail(error, scope.tenantId, 'Could not check the search index');
+  });
+  let blobsAwaitingDeletion = 0;
+  for await (const page of pages(scope.read, ({ looseBlobs }) => looseBlobs, { limit: 20 })) {
+    for (const { keys, lease } of page)
+      if (!lease || isAbandoned(lease, scope.now())) blobsAwaitingDeletion += keys.length;
+  }
+  return scope.read(async ({ messages, sources, chunks, backlog, skipped, audit }) => {
+    const { count, sizeBytes } = await messages.totals();
+    return {
+      messages: count,
+      sources: await sources.count(),
+      originalBytes: sizeBytes,
+      storedBytes: (await chunks.totals()).storedBytes,
+      unindexed: await backlog.count(),
+      failedItems: await skipped.count({ kind: 'failed' }),
+      blobsAwaitingDeletion,
+      auditEntries: await audit.count(),
+    };
+  });
+}

@@ -1,0 +1,97 @@
+import type { Scope } from '../archive/kernel.js';
+import { appendAudit } from '../audit/chain.js';
+import { importEvent } from '../audit/commitment.js';
+import type { MessageRecord } from '../contracts/records.js';
+import type { SearchDocument } from '../contracts/search.js';
+import type { Repositories } from '../contracts/store.js';
+import { MailkeepError } from '../errors.js';
+import { toEmail } from '../messages/email.js';
+import { type NewChunk, referToChunks, releaseStaged, stageChunks } from '../originals/write.js';
+import { toDocument } from '../search/document.js';
+import { requireSource } from '../sources/sources.js';
+import { identityKeys, type Outcome, type Plan, planBatch } from './plan.js';
+import type { Sighting } from './sightings.js';
+import { linkThreads } from './threads.js';
+
+const MAX_ATTEMPTS = 5;
+
+export interface Batch {
+  sourceId: string;
+  runId: string | null;
+  sightings: readonly Sighting[];
+  /** Further writes for the same transaction, such as the connector's cursor. */
+  alongside?(repositories: Repositories, outcomes: readonly Outcome[]): Promise<void>;
+}
+
+export interface Committed extends Pick<Plan, 'outcomes' | 'messages'> {
+  /** Ready for the index. */
+  documents: SearchDocument[];
+  /** Changed too, but their text must be read again for the index. */
+  staleIds: string[];
+}
+
+/** Makes the blobs durable, then commits the messages, their audit entry and their index backlog at once. */
+export async function commitBatch(scope: Scope, batch: Batch): Promise<Committed> {
+  const keys = batch.sightings.map((sighting) => identityKeys(batch.sourceId, sighting));
+  for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
+    const staged = await stageChunks(scope, async ({ identities }) => {
+      const known = new Set((await identities.get(keys.flat())).map(({ key }) => key));
+      return batch.sightings.flatMap((sighting, i) =>
+        keys[i]?.some((key) => known.has(key)) ? [] : chunksOf(sighting),
+      );
+    });
+    const committed = await scope
+      .write(async (repositories) => {
+        await requireSource(repositories, batch.sourceId);
+        const plan = await planBatch(repositories, batch.sourceId, batch.sightings, keys);
+        const originals = [...plan.added.values()].map(({ chunks }) => chunks);
+        return (await referToChunks(repositories, staged, originals)) && applyPlan(scope, repositories, batch, plan);
+      })
+      .catch(async (error: unknown) => {
+        await releaseStaged(scope, staged);
+        throw error;
+      });
+    if (!committed) continue;
+    const stored = committed.outcomes.filter(({ kind }) => kind === 'stored');
+    if (stored.length > 0 && scope.events.has('archived')) {
+      const emails = stored.map(({ messageId }) => toEmail(committed.messages.get(messageId) as MessageRecord));
+      scope.events.emit('archived', { tenantId: scope.tenantId, emails });
+    }
+    return committed;
+  }
+  throw new MailkeepError('CONFLICT', 'Other processes kept removing the chunks of this batch. Try again.');
+}
+
+function chunksOf({ chunks, blobs }: Sighting): NewChunk[] {
+  return chunks.map(({ hash, sizeBytes, start, end }) => ({ hash, sizeBytes, blob: blobs.subarray(start, end) }));
+}
+
+async function applyPlan(scope: Scope, repositories: Repositories, batch: Batch, plan: Plan): Promise<Committed> {
+  const { outcomes, messages, added, merged } = plan;
+  const record = (id: string): MessageRecord => messages.get(id) as MessageRecord;
+  const documents: SearchDocument[] = [];
+  const staleIds = [...merged];
+
+  if (added.size + merged.size > 0) {
+    const fresh = [...added.keys()].map(record);
+    const updated = staleIds.filter((id) => !added.has(id));
+    const [entry] = await appendAudit(scope, repositories, [importEvent(batch, fresh, updated)]);
+    // Before threading, which reads stored messages and may write them again.
+    await repositories.messages.put(updated.map(record));
+    const members = [...added].map(([id, { threadKeys }]) => ({ threadId: id, isNew: true, threadKeys }));
+    const { resolve, moved } = await linkThreads(repositories, members);
+    for (const message of moved) {
+      messages.set(message.id, message);
+      staleIds.push(message.id);
+    }
+    for (const [id, { text }] of added) {
+      const message = Object.assign(record(id), { threadId: resolve(id), auditId: entry?.id });
+      if (!merged.has(id)) documents.push(toDocument(message, text));
+    }
+    await repositories.messages.put(fresh);
+    await repositories.backlog.put([...added.keys(), ...updated].map((messageId) => ({ messageId })));
+  }
+  await repositories.identities.put(plan.identities);
+  await batch.alongside?.(repositories, outcomes);
+  return { outcomes, messages, documents, staleIds };
+}

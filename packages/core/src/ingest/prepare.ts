@@ -1,0 +1,58 @@
+import type { ChunkRef } from '../contracts/records.js';
+import { sha256 } from '../hash.js';
+import { type ParseLimits, parseMessage } from '../mime/parse.js';
+import { encodeBlob } from '../originals/blob-format.js';
+import { cutOriginal } from '../originals/cut.js';
+import { asBuffer, pack } from '../workers/bytes.js';
+import { type Circumstances, type Derived, derive } from './derive.js';
+
+/** Several messages travel to a worker in one piece of memory, and their blobs come back in another. */
+export interface PrepareRequest {
+  bytes: Uint8Array;
+  messages: (Circumstances & { sizeBytes: number })[];
+  limits: ParseLimits;
+  /** See `parseMessage`. */
+  failure?: string;
+}
+
+export interface PrepareResult {
+  bytes: Uint8Array;
+  messages: PreparedMessage[];
+}
+
+export interface PreparedMessage extends Derived {
+  sha256: string;
+  sizeBytes: number;
+  chunks: PreparedChunk[];
+}
+
+export interface PreparedChunk extends ChunkRef {
+  sizeBytes: number;
+  /** Where its blob lies in the result's bytes. */
+  start: number;
+  end: number;
+}
+
+export function prepareParcel({ bytes, messages, limits, failure }: PrepareRequest): PrepareResult {
+  const pieces: Uint8Array[] = [];
+  let read = 0;
+  let written = 0;
+  const prepared = messages.map(({ sizeBytes, ...circumstances }): PreparedMessage => {
+    const original = asBuffer(bytes.subarray(read, read + sizeBytes));
+    read += sizeBytes;
+    const parsed = parseMessage(original, limits, failure);
+    const hash = sha256(original);
+    const chunks = cutOriginal(sizeBytes, parsed.isInPlace ? parsed.root : undefined).map((cut): PreparedChunk => {
+      const chunk = original.subarray(cut.start, cut.end);
+      const start = written;
+      for (const piece of encodeBlob(chunk, cut.isBinary)) {
+        pieces.push(piece);
+        written += piece.length;
+      }
+      const chunkHash = chunk.length === sizeBytes ? hash : sha256(chunk);
+      return { hash: chunkHash, isBinary: cut.isBinary, sizeBytes: chunk.length, start, end: written };
+    });
+    return { ...derive(parsed, circumstances), sha256: hash, sizeBytes, chunks };
+  });
+  return { bytes: pack(pieces), messages: prepared };
+}

@@ -1,0 +1,35 @@
+import type { DerivedFields } from '../contracts/records.js';
+import type { ParsedDate } from '../mime/dates.js';
+
+const EARLIEST = Date.UTC(1971, 0, 1);
+const YEAR_MS = 365 * 86_400_000;
+/** Clocks differ a little, and new mail is archived within seconds. */
+const CLOCK_SKEW_MS = 10 * 60_000;
+
+export interface Times {
+  date: ParsedDate | undefined;
+  receivedTimes: readonly number[];
+  /** In order of trust. */
+  sourceTimes: readonly (number | null | undefined)[];
+  archivedAt: number;
+}
+
+type SentAt = Pick<DerivedFields, 'sentAt' | 'sentAtSource' | 'sentAtOffset' | 'receivedAt'>;
+
+/** `sentAt` decides deletion, so it is never invented. "The future" is after archiving, so a reindex agrees. */
+export function decideSentAt({ date, receivedTimes, sourceTimes, archivedAt }: Times): SentAt {
+  const isPossible = (time: number | null | undefined): time is number =>
+    typeof time === 'number' && time >= EARLIEST && time <= archivedAt + CLOCK_SKEW_MS;
+  const received = receivedTimes.filter(isPossible);
+  const receivedAt = received.length > 0 ? received.reduce((a, b) => Math.max(a, b)) : null;
+
+  if (date && isPossible(date.time)) {
+    if (received.length === 0 || received.some((time) => Math.abs(time - date.time) < YEAR_MS)) {
+      return { sentAt: date.time, sentAtSource: 'date', sentAtOffset: date.offset, receivedAt };
+    }
+  }
+  if (receivedAt !== null) return { sentAt: receivedAt, sentAtSource: 'received', sentAtOffset: null, receivedAt };
+  const sourceTime = sourceTimes.find(isPossible);
+  const sentAtSource = sourceTime === undefined ? 'archived' : 'source';
+  return { sentAt: sourceTime ?? archivedAt, sentAtSource, sentAtOffset: null, receivedAt };
+}

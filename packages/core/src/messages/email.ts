@@ -1,0 +1,81 @@
+import type { Attachment, MessageRecord, Recipient, SentAtSource } from '../contracts/records.js';
+import { isoTime } from '../time.js';
+
+/** One original in one mailbox of one source. Times are ISO 8601 in UTC, and addresses are in lower case. */
+export interface Email {
+  id: string;
+  threadId: string;
+  ingestionSourceId: string;
+  /** The mailbox. */
+  userEmail: string;
+  /** With its angle brackets. */
+  messageIdHeader: string | null;
+  sentAt: string;
+  sentAtSource: SentAtSource;
+  archivedAt: string;
+  subject: string;
+  senderName: string;
+  senderEmail: string | null;
+  recipients: Recipient[];
+  /** The first folder. */
+  path: string | null;
+  folders: string[];
+  tags: string[];
+  storageHashSha256: string;
+  sizeBytes: number;
+  hasAttachments: boolean;
+  isOnLegalHold: boolean;
+  /** Equal for copies that differ only in line ends and transport headers. */
+  fingerprint: string;
+  /** Why the message could not be parsed in full. Its original is exact all the same. */
+  parseError: string | null;
+  /** It has more text than is indexed. */
+  isTextCut: boolean;
+  /** Its source built the bytes, rather than received them. */
+  isReconstructed: boolean;
+}
+
+export interface EmailDetail extends Email {
+  /** Every inline text part in order; HTML is given as text. */
+  text: string;
+  /** Decoded, in their order. */
+  headers: { name: string; value: string }[];
+  attachments: Attachment[];
+  /** Oldest first, this message included; at most `limits.maxPageSize`. `thread:ID` finds them all. */
+  thread: Email[];
+  /** The zone of the Date header, in minutes east of UTC. */
+  sentAtOffset: number | null;
+  /** The newest plausible Received time. */
+  receivedAt: string | null;
+  /** The source's own time and name for the message. */
+  sourceTime: string | null;
+  itemKey: string | null;
+}
+
+export function toEmail(message: MessageRecord): Email {
+  return {
+    id: message.id,
+    threadId: message.threadId,
+    ingestionSourceId: message.ingestionSourceId,
+    userEmail: message.userEmail,
+    messageIdHeader: message.messageIdHeader,
+    sentAt: isoTime(message.sentAt),
+    sentAtSource: message.sentAtSource,
+    archivedAt: isoTime(message.archivedAt),
+    subject: message.subject,
+    senderName: message.senderName,
+    senderEmail: message.senderEmail,
+    recipients: message.recipients.map(({ name, email, kind }) => ({ name, email, kind })),
+    path: message.folders[0] ?? null,
+    folders: [...message.folders],
+    tags: [...message.tags],
+    storageHashSha256: message.sha256,
+    sizeBytes: message.sizeBytes,
+    hasAttachments: message.hasAttachments,
+    isOnLegalHold: false,
+    fingerprint: message.fingerprint,
+    parseError: message.parseError,
+    isTextCut: message.isTextCut,
+    isReconstructed: message.isReconstructed,
+  };
+}

@@ -1,0 +1,111 @@
+import { isAscii, isUtf8 } from 'node:buffer';
+import { analyse } from 'chardet';
+import iconv from 'iconv-lite';
+import { decode as decodeJapanese, normalizeCharset } from 'libmime/lib/charset';
+
+const ESC = 0x1b;
+const SAMPLE_BYTES = 2048;
+const MULTI_BYTE = /^(gb|big5|euc|shift|sjis|cp9[345]|windows-9[345]|ks|uhc)/i;
+
+/**
+ * Text from bytes whose label may be missing or wrong. What the bytes show comes first, then the label, then a guess.
+ */
+export function decodeText(bytes: Buffer, label?: string): string {
+  const charset = known(label);
+  const wide = utf16Order(bytes);
+  if (wide) return iconv.decode(bytes, wide);
+  if (charset && /^utf-?(16|32)/i.test(charset) && bytes.length % 2 === 0 && (bytes.includes(0) || !isUtf8(bytes))) {
+    return iconv.decode(bytes, charset);
+  }
+  if (isAscii(bytes)) return decodeSevenBit(bytes, charset);
+
+  // A short text in a double-byte charset can be valid UTF-8 by chance, so a label that fits it is believed.
+  const labelled = charset && MULTI_BYTE.test(charset) ? iconv.decode(bytes, charset) : undefined;
+  if (labelled !== undefined && bytes.length < 16 && !labelled.includes('\ufffd')) return labelled;
+  if (isUtf8(bytes)) return bytes.toString('utf8').replace(/^\ufeff/, '');
+
+  if (charset && !/^utf/i.test(charset)) {
+    const text = labelled ?? iconv.decode(bytes, charset);
+    if (isMostlyWhole(text)) return text;
+  }
+  const utf8 = bytes.toString('utf8');
+  return isMostlyWhole(utf8) ? mendUtf8(bytes) : guess(bytes);
+}
+
+/** The byte order, if the bytes begin with a UTF-16 mark or with ASCII characters in UTF-16. */
+export function utf16Order(bytes: Buffer): 'utf-16le' | 'utf-16be' | undefined {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
+  if (bytes.length < 8 || (bytes[0] !== 0 && bytes[1] !== 0)) return undefined;
+  const zerosFrom = (first: number): boolean => [0, 2, 4, 6].every((at) => bytes[at + first] === 0);
+  if (zerosFrom(0) === zerosFrom(1)) return undefined;
+  return zerosFrom(1) ? 'utf-16le' : 'utf-16be';
+}
+
+/** The decoder's name for a label, or nothing if the label says nothing about 8-bit text. */
+function known(label: string | undefined): string | undefined {
+  if (!label || /^(us-?)?ascii$|^(base64|hex|binary)$/i.test(label.trim())) return undefined;
+  const name = normalizeCharset(label.replace(/^3D|["']/g, ''));
+  return iconv.encodingExists(name) ? name : undefined;
+}
+
+function decodeSevenBit(bytes: Buffer, charset: string | undefined): string {
+  if (bytes.includes(ESC)) {
+    if (bytes.includes('\x1b$B') || bytes.includes('\x1b$@') || bytes.includes('\x1b(I')) {
+      return decodeJapanese(bytes, 'ISO-2022-JP');
+    }
+    if (bytes.includes('\x1b$)C')) return decodeIso2022Kr(bytes);
+  }
+  return charset && /utf-?7$/i.test(charset) ? iconv.decode(bytes, 'utf-7') : bytes.toString('latin1');
+}
+
+/** RFC 1557: between shift-out and shift-in, the bytes are EUC-KR without their top bit. */
+function decodeIso2022Kr(bytes: Buffer): string {
+  const [plain = '', ...shifted] = bytes.toString('latin1').replaceAll('\x1b$)C', '').split('\x0e');
+  const pieces = shifted.map((piece) => {
+    const [korean = '', ...rest] = piece.split('\x0f');
+    const raised = Buffer.from(korean, 'latin1').map((byte) => (byte > 0x20 ? byte | 0x80 : byte));
+    return iconv.decode(Buffer.from(raised), 'euc-kr') + rest.join('');
+  });
+  return plain + pieces.join('');
+}
+
+/** True if at most a tenth of what is not ASCII failed to decode, as when a text was cut inside a character. */
+function isMostlyWhole(text: string): boolean {
+  let foreign = 0;
+  let broken = 0;
+  for (let i = 0; i < text.length; i++) {
+    const code = text.charCodeAt(i);
+    if (code === 0xfffd) broken++;
+    if (code > 0x7f) foreign++;
+  }
+  return broken * 10 <= foreign;
+}
+
+const UTF8_RUN = /((?:[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}){1,999})|[\x80-\xff]/g;
+
+/** UTF-8 with stray Western bytes, as a list server's footer leaves it. */
+function mendUtf8(bytes: Buffer): string {
+  return bytes.toString('latin1').replace(UTF8_RUN, (match, valid: string | undefined) => {
+    const run = Buffer.from(match, 'latin1');
+    return valid ? run.toString('utf8') : iconv.decode(run, 'windows-1252');
+  });
+}
+
+function guess(bytes: Buffer): string {
+  const start = Math.max(0, bytes.findIndex((byte) => byte > 0x7f) - 1);
+  const sample = bytes.subarray(start, start + SAMPLE_BYTES);
+  const high = sample.filter((byte) => byte > 0x7f).length;
+  const paired = sample.filter((byte, i) => byte > 0x7f && (sample[i + 1] ?? 0) > 0x7f).length;
+  // Western text has its accents one at a time; other scripts come in runs, which the detector can judge.
+  if (paired >= 2 && paired * 4 >= high) {
+    for (const { name, confidence } of analyse(sample)) {
+      if (confidence === 0 || /^(utf|ascii|iso-2022)/i.test(name) || !iconv.encodingExists(name)) continue;
+      const text = iconv.decode(bytes, name);
+      if (isMostlyWhole(text)) return text;
+    }
+  }
+  return /[\xc2-\xf4][\x80-\xbf]/.test(sample.toString('latin1'))
+    ? mendUtf8(bytes)
+    : iconv.decode(bytes, 'windows-1252');
+}

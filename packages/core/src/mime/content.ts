@@ -1,0 +1,130 @@
+import libmime from 'libmime';
+import type { Attachment } from '../contracts/records.js';
+import { sha256 } from '../hash.js';
+import { cleanText, cutToBytes } from '../text.js';
+import { decodeText } from './charset.js';
+import { decodeWords } from './encoded-words.js';
+import { headerText } from './headers.js';
+import { htmlToText, metaCharset } from './html.js';
+import { bodyOf, type Part } from './structure.js';
+import { decodeTransfer } from './transfer.js';
+
+export interface Content {
+  /** What to show: every inline text part in order, and one of each set of alternatives. */
+  text: string;
+  /** Every inline text part, alternatives included. */
+  bodies: string[];
+  attachments: Attachment[];
+  /** Also those inside attached messages. */
+  filenames: string[];
+  /** Of text files and attached messages. */
+  attachmentTexts: string[];
+  isTextCut: boolean;
+}
+
+const REPORTS = /^message\/(global-)?(delivery-status|disposition-notification|feedback-report|headers|partial)$/;
+const BODY_TYPES = /^text\/(plain|html|enriched|richtext|rfc822-headers|markdown|watch-html|x-amp-html)$/;
+const MAX_FILENAME_BYTES = 1024;
+
+/** Whether reading a message's text needs this leaf's body. */
+export function isText(part: Part): boolean {
+  return (part.type.startsWith('text/') && part.type !== 'text/rtf') || REPORTS.test(part.type);
+}
+
+function isBody(part: Part): boolean {
+  return part.disposition !== 'attachment' && (BODY_TYPES.test(part.type) || REPORTS.test(part.type));
+}
+
+/** Every leaf is shown as text or listed here, or both. An attached message is one file. */
+export function attachmentParts(part: Part): Part[] {
+  if (part.children.length > 0) return part.children.flatMap(attachmentParts);
+  return isBody(part) && part.filename === null ? [] : [part];
+}
+
+export function contentOf(part: Part): Buffer {
+  return decodeTransfer(bodyOf(part), part.encoding);
+}
+
+export function readContent(root: Part, maxTextBytes: number, isRecoded: boolean): Content {
+  const content: Content = {
+    text: '',
+    bodies: [],
+    attachments: attachmentParts(root).map(describeAttachment),
+    filenames: [],
+    attachmentTexts: [],
+    isTextCut: false,
+  };
+  let room = maxTextBytes;
+  const fit = (text: string): string => {
+    const kept = cutToBytes(text, room);
+    content.isTextCut ||= kept.length < text.length;
+    room -= Buffer.byteLength(kept);
+    return cleanText(kept);
+  };
+  const textOf = (part: Part): string => {
+    // Markup and transfer encoding take room too, but never all of a huge part is needed.
+    const bodyEnd = Math.min(part.bodyEnd, part.bodyStart + room * 8 + 4096);
+    content.isTextCut ||= bodyEnd < part.bodyEnd;
+    return fit(decodePart({ ...part, bodyEnd }, isRecoded && part.bytes === root.bytes));
+  };
+
+  const readBodies = (part: Part): string => {
+    if (part.children.length === 0) {
+      if (!isBody(part)) return '';
+      const text = textOf(part);
+      content.bodies.push(text);
+      return text;
+    }
+    const texts = part.children.map(readBodies).filter((text) => text.trim() !== '');
+    return part.type === 'multipart/alternative' ? (texts[0] ?? '') : texts.join('\n');
+  };
+  const readAttachments = (part: Part, isNested: boolean): void => {
+    if (part.filename !== null) content.filenames.push(filenameOf(part.filename));
+    for (const child of part.children) readAttachments(child, isNested);
+    if (part.embedded) {
+      for (const name of ['from', 'to', 'cc', 'subject']) {
+        const raw = part.embedded.first.get(name);
+        if (raw) content.attachmentTexts.push(fit(decodeWords(headerText(raw))));
+      }
+      readAttachments(part.embedded, true);
+    } else if (isText(part) && (isNested || !isBody(part))) {
+      content.attachmentTexts.push(textOf(part));
+    }
+  };
+  // The body comes first, so that a large text file cannot crowd it out.
+  content.text = readBodies(root);
+  readAttachments(root, false);
+  return content;
+}
+
+function decodePart(part: Part, isRecoded: boolean): string {
+  // Gateways that decode a body sometimes leave its label.
+  const isPlain =
+    part.encoding === 'base64' && /^[^\n]*\w [\w,.]+ \w/.test(bodyOf(part).toString('latin1', 0, 200).trim());
+  const bytes = isPlain ? bodyOf(part) : contentOf(part);
+  const isHtml = part.type.endsWith('html');
+  const label = part.params.charset ?? (isHtml ? metaCharset(bytes) : undefined);
+  const text = decodeText(bytes, isRecoded && /^utf-?16/i.test(label ?? '') ? undefined : label);
+  if (isHtml || part.type === 'text/enriched' || part.type === 'text/richtext') return htmlToText(text);
+  const isJoined = part.params.format?.toLowerCase() === 'flowed' && part.params.delsp?.toLowerCase() === 'yes';
+  if (isJoined) return libmime.decodeFlowed(text, true);
+  return text.includes('\r') ? text.replace(/\r{1,3}\n|\r/g, '\n') : text;
+}
+
+function filenameOf(name: string): string {
+  return cleanText(cutToBytes(name, MAX_FILENAME_BYTES));
+}
+
+function describeAttachment(part: Part, index: number): Attachment {
+  const bytes = contentOf(part);
+  const contentId = part.first.get('content-id')?.slice(0, 998).replace(/^<|>$/g, '');
+  return {
+    id: String(index + 1),
+    filename: part.filename === null ? null : filenameOf(part.filename),
+    mimeType: part.type,
+    sizeBytes: bytes.length,
+    sha256: sha256(bytes),
+    contentId: contentId ? cleanText(contentId) : null,
+    isInline: part.disposition === 'inline' || (part.disposition === '' && contentId !== undefined),
+  };
+}

@@ -1,0 +1,127 @@
+import { messageOf } from '../errors.js';
+import { cleanText } from '../text.js';
+import { type Address, parseAddresses } from './addresses.js';
+import { type Content, readContent } from './content.js';
+import { type ParsedDate, parseDate, parseReceived, parseSeparator } from './dates.js';
+import { decodeWords } from './encoded-words.js';
+import { allValues, type Head, headerText, readHead } from './headers.js';
+import { describe, type Part, readStructure, type StructureLimits } from './structure.js';
+import { type View, viewOf } from './view.js';
+
+export interface ParseLimits extends StructureLimits {
+  maxIndexedTextBytes: number;
+}
+
+export interface ParsedMessage extends Content {
+  root: Part;
+  /** Offsets in `root` are the original's. */
+  isInPlace: boolean;
+  messageId: string | null;
+  /** Every Message-ID that this one answers. */
+  references: string[];
+  subject: string;
+  from: Address[];
+  to: Address[];
+  cc: Address[];
+  bcc: Address[];
+  date: ParsedDate | undefined;
+  receivedTimes: number[];
+  separatorTime: number | undefined;
+  /** Why the message could not be read in full. */
+  error: string | null;
+}
+
+const MAIL_HEADER =
+  /^(from|to|cc|bcc|date|subject|sender|reply-to|received|return-path|delivered-to|references|in-reply-to|message-id|mime-version|(content|list|resent|x)-.*)$/;
+const MAX_VALUE_LENGTH = 65_536;
+const MAX_ADDRESSES_LENGTH = 1024 * 1024;
+const MAX_REFERENCES = 200;
+
+/**
+ * The one way into MIME. It never throws: what cannot be read is named in `error`. `failure` says that this message
+ * has already brought a thread down, and why; then only its start is read.
+ */
+export function parseMessage(original: Buffer, limits: ParseLimits, failure?: string): ParsedMessage {
+  if (failure !== undefined) {
+    const start = parseMessage(original.subarray(0, 64 * 1024), { ...limits, maxMimeParts: 0 });
+    return { ...start, attachments: [], isInPlace: false, isTextCut: true, error: failure };
+  }
+  const view = viewOf(original);
+  let head: Head = noHeaders(view);
+  try {
+    const found = readHead(view.bytes, view.start, view.bytes.length);
+    if (![...found.first.keys()].some((name) => MAIL_HEADER.test(name))) {
+      return assemble(view, asText(view, head), limits, 'It has no mail headers');
+    }
+    head = found;
+    return assemble(view, readStructure(view.bytes, head, limits), limits, null);
+  } catch (error) {
+    // The headers and the raw text still make it findable.
+    return assemble(view, asText(view, head), limits, messageOf(error));
+  }
+}
+
+/** The decoded headers, in their order. */
+export function listHeaders({ root }: ParsedMessage): { name: string; value: string }[] {
+  return root.headers.map(({ name, raw }) => ({
+    name,
+    value: cleanText(decodeWords(headerText(raw, charsetOf(root)))),
+  }));
+}
+
+function noHeaders(view: View): Head {
+  return { headers: [], first: new Map(), bodyStart: view.start };
+}
+
+function asText(view: View, head: Head): Part {
+  const bare = describe(view.bytes, { ...noHeaders(view), bodyStart: head.bodyStart }, view.bytes.length, 'text/plain');
+  return { ...bare, ...head };
+}
+
+/** Raw 8-bit headers are most likely in the charset of the text. */
+function charsetOf(part: Part): string | undefined {
+  return part.params.charset ?? (part.children[0] && charsetOf(part.children[0]));
+}
+
+function assemble(view: View, root: Part, limits: ParseLimits, error: string | null): ParsedMessage {
+  const charset = view.isRecoded ? undefined : charsetOf(root);
+  const content = readContent(root, limits.maxIndexedTextBytes, view.isRecoded);
+  const cut = (raw: string, length: number): string => {
+    content.isTextCut ||= raw.length > length;
+    return headerText(raw.slice(0, length), charset);
+  };
+  const value = (name: string): string => cut(root.first.get(name) ?? '', MAX_VALUE_LENGTH);
+  const addresses = (name: string): Address[] =>
+    root.first.has(name) ? parseAddresses(cut(allValues(root, name).join(', '), MAX_ADDRESSES_LENGTH)) : [];
+
+  const from = addresses('from');
+  const messageId = value('message-id');
+  const references = [...new Set([...messageIds(value('references')), ...messageIds(value('in-reply-to'), 1)])];
+  // The root and the nearest ancestors are what holds a thread together.
+  references.splice(1, Math.max(0, references.length - MAX_REFERENCES));
+  const fields = {
+    messageId: messageIds(messageId)[0] ?? (/[^\s<>]/.test(messageId) ? bracketed(messageId) : null),
+    references,
+    subject: cleanText(decodeWords(value('subject')))
+      .replace(/[\t\r\n]+/g, ' ')
+      .trim(),
+    from: from.some(({ email }) => email !== null) ? from : [...from, ...addresses('sender')],
+    to: addresses('to'),
+    cc: addresses('cc'),
+    bcc: addresses('bcc'),
+    date: parseDate(value('date')),
+    receivedTimes: allValues(root, 'received').flatMap((raw) => parseReceived(raw) ?? []),
+    separatorTime: view.separator === undefined ? undefined : parseSeparator(view.separator),
+  };
+  return { ...content, ...fields, root, isInPlace: !view.isRecoded, error };
+}
+
+function messageIds(text: string, limit?: number): string[] {
+  const ids = (text.match(/<[^<>]+>/g) ?? []).map(bracketed).filter((id) => id !== '<>');
+  // Old clients write `Message from Pat <pat@example.com> of … <id>`, where only the last is a Message-ID.
+  return limit !== undefined && !text.startsWith('<') ? ids.slice(-limit) : ids.slice(0, limit);
+}
+
+function bracketed(id: string): string {
+  return `<${cleanText(id).replace(/[\s<>]+/g, '')}>`;
+}

@@ -1,0 +1,41 @@
+import { promisify } from 'node:util';
+import { crc32, deflateRawSync, inflateRaw, inflateRawSync } from 'node:zlib';
+import { MailkeepError } from '../errors.js';
+
+// A blob is "MK", a format version, a codec, the CRC-32 of the content, and the content. See docs/storage-format.md.
+const VERSION = 1;
+const STORED = 0;
+const DEFLATED = 1;
+const HEADER_BYTES = 8;
+
+/** Below this, handing the work to another thread costs more than doing it. */
+const INLINE_BYTES = 64 * 1024;
+
+/** The header and the content, for the caller to join. */
+export function encodeBlob(chunk: Uint8Array, isBinary: boolean): Uint8Array[] {
+  // Base64 of a compressed file gains as much at the lowest level as at the highest.
+  const deflated = deflateRawSync(chunk, {
+    level: isBinary ? 1 : 6,
+    memLevel: chunk.length < INLINE_BYTES ? 7 : 8,
+    chunkSize: Math.max(1024, chunk.length),
+  });
+  const helps = deflated.length < chunk.length;
+  const content = helps ? deflated : chunk;
+  const header = Buffer.from([0x4d, 0x4b, VERSION, helps ? DEFLATED : STORED, 0, 0, 0, 0]);
+  header.writeUInt32BE(crc32(content), 4);
+  return [header, content];
+}
+
+export async function decodeBlob(blob: Buffer, sizeBytes: number): Promise<Buffer> {
+  if (blob.toString('latin1', 0, 2) !== 'MK' || blob[2] !== VERSION || (blob[3] !== STORED && blob[3] !== DEFLATED)) {
+    throw new MailkeepError('DAMAGED', 'its header is not one that this version of Mailkeep knows');
+  }
+  const content = blob.subarray(HEADER_BYTES);
+  // The chunk's hash alone would miss a change to the unused bits of a deflate stream.
+  if (blob.length < HEADER_BYTES || blob.readUInt32BE(4) !== crc32(content)) {
+    throw new MailkeepError('DAMAGED', 'its checksum does not match');
+  }
+  if (blob[3] === STORED) return content;
+  const options = { maxOutputLength: Math.max(1, sizeBytes), chunkSize: sizeBytes + 64 };
+  return sizeBytes < INLINE_BYTES ? inflateRawSync(content, options) : promisify(inflateRaw)(content, options);
+}

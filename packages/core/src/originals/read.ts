@@ -1,0 +1,94 @@
+import { createHash } from 'node:crypto';
+import type { Scope } from '../archive/kernel.js';
+import type { ChunkRecord, ChunkRef, MessageRecord } from '../contracts/records.js';
+import { isMailkeepError, MailkeepError, messageOf } from '../errors.js';
+import { sha256 } from '../hash.js';
+import { pack } from '../workers/bytes.js';
+import { decodeBlob } from './blob-format.js';
+
+/** Reads the originals of some messages, and never hands out a byte of a chunk that does not match its hash. */
+export class Originals {
+  readonly #scope: Scope;
+  readonly #chunks: Map<string, ChunkRecord>;
+
+  private constructor(scope: Scope, chunks: ChunkRecord[]) {
+    this.#scope = scope;
+    this.#chunks = new Map(chunks.map((chunk) => [chunk.hash, chunk]));
+  }
+
+  static async of(scope: Scope, messages: readonly MessageRecord[]): Promise<Originals> {
+    const hashes = messages.flatMap(({ chunks }) => chunks.map(({ hash }) => hash));
+    return new Originals(scope, await scope.read(({ chunks }) => chunks.get(hashes)));
+  }
+
+  /** The last chunk is held back until the whole is known to match the message's hash. */
+  async *stream(message: MessageRecord): AsyncGenerator<Buffer> {
+    const whole = message.chunks.length === 1 ? undefined : createHash('sha256');
+    let last: Buffer | undefined;
+    let size = 0;
+    for (const ref of message.chunks) {
+      if (last) yield last;
+      last = await this.#chunk(message, ref);
+      whole?.update(last);
+      size += last.length;
+      if (size > message.sizeBytes) break;
+    }
+    if (size !== message.sizeBytes || (whole?.digest('hex') ?? message.chunks[0]?.hash) !== message.sha256) {
+      throw damaged(message, 'its chunks do not add up to its hash and size');
+    }
+    if (last) yield last;
+  }
+
+  /** In memory of its own, fit to be handed to a worker. */
+  async whole(message: MessageRecord): Promise<Buffer> {
+    const bytes = Buffer.allocUnsafeSlow(message.sizeBytes);
+    let offset = 0;
+    for await (const chunk of this.stream(message)) offset += chunk.copy(bytes, offset);
+    return bytes;
+  }
+
+  /** The message without the bodies of its large files: all that its text needs. */
+  async textOnly(message: MessageRecord): Promise<Buffer> {
+    const pieces: Buffer[] = [];
+    for (const ref of message.chunks) if (!ref.isBinary) pieces.push(await this.#chunk(message, ref));
+    return pack(pieces);
+  }
+
+  async #chunk(message: MessageRecord, { hash }: ChunkRef): Promise<Buffer> {
+    const record = this.#chunks.get(hash);
+    if (!record) throw damaged(message, `the store has no chunk ${hash}`);
+    const pieces: Uint8Array[] = [];
+    try {
+      for await (const piece of this.#scope.blobs.get(record.blobKey)) pieces.push(piece);
+    } catch (error) {
+      const isLost = isMailkeepError(error, 'BLOB_MISSING') || isMailkeepError(error, 'DAMAGED');
+      throw isLost ? damaged(message, `blob ${record.blobKey} cannot be read: ${error.message}`, error) : error;
+    }
+    const chunk = await decodeBlob(Buffer.concat(pieces), record.sizeBytes).catch((error: unknown) => {
+      throw damaged(message, `blob ${record.blobKey} was changed: ${messageOf(error)}`, error);
+    });
+    if (sha256(chunk) !== hash) throw damaged(message, `blob ${record.blobKey} does not match its hash`);
+    return chunk;
+  }
+}
+
+function damaged({ id }: MessageRecord, problem: string, cause?: unknown): MailkeepError {
+  return new MailkeepError('DAMAGED', `The original of message ${id} is damaged: ${problem}`, { cause });
+}
+
+/** For work that goes on past a damaged original, but not past a storage that is down. */
+export async function orDamage<T>(work: Promise<T>): Promise<T | MailkeepError> {
+  try {
+    return await work;
+  } catch (error) {
+    if (isMailkeepError(error, 'DAMAGED')) return error;
+    throw error;
+  }
+}
+
+/** With `readWeight`, bounds how many originals are read at once, and how many bytes. */
+export const READ_AHEAD_BYTES = 8 * 1024 * 1024;
+
+export function readWeight({ sizeBytes }: MessageRecord): number {
+  return sizeBytes + READ_AHEAD_BYTES / 32;
+}

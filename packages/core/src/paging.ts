@@ -1,0 +1,104 @@
+import { z } from 'zod';
+import type { Repositories, Repository } from './contracts/store.js';
+import { MailkeepError } from './errors.js';
+
+export interface PageOptions {
+  /** Default: 20. */
+  limit?: number;
+  /** The `nextCursor` of the page before. */
+  cursor?: string | null;
+}
+
+export interface Page<T> {
+  items: T[];
+  total: number;
+  /** `null` on the last page. */
+  nextCursor: string | null;
+}
+
+export function pageShape(maxPageSize: number): {
+  limit: z.ZodType<number>;
+  cursor: z.ZodType<string | null | undefined>;
+} {
+  return { limit: z.int().min(0).max(maxPageSize).default(Math.min(20, maxPageSize)), cursor: z.string().nullish() };
+}
+
+export function encodeCursor(position: unknown): string {
+  return Buffer.from(JSON.stringify(position)).toString('base64url');
+}
+
+export function decodeCursor<T>(schema: z.ZodType<T>, cursor: string | null | undefined): T | undefined {
+  if (!cursor) return undefined;
+  try {
+    return schema.parse(JSON.parse(Buffer.from(cursor, 'base64url').toString()));
+  } catch (cause) {
+    throw new MailkeepError('INVALID_INPUT', 'The cursor is not the nextCursor of a page of this list and order.', {
+      cause,
+      errors: [{ field: 'cursor', message: 'Not a cursor of this list' }],
+    });
+  }
+}
+
+/** One page of a repository, by its key. */
+export async function readPage<T, Key extends keyof T, Where>(
+  repository: Repository<T, Key, Where>,
+  keySchema: z.ZodType<T[Key]>,
+  {
+    limit,
+    cursor,
+    where,
+    descending,
+  }: { limit: number; cursor?: string | null; where: NoInfer<Where> | undefined; descending: boolean },
+): Promise<Page<T>> {
+  const records = await repository.list({
+    limit: limit + 1,
+    after: decodeCursor(keySchema, cursor),
+    where,
+    descending,
+  });
+  const items = records.slice(0, limit);
+  const last = records.length > limit ? items.at(-1) : undefined;
+  return { items, total: await repository.count(where), nextCursor: last ? encodeCursor(last[repository.key]) : null };
+}
+
+/** Walks a whole repository in keyset pages, each read by one call of `read`. */
+export async function* pages<T, Key extends keyof T, Where>(
+  read: <R>(work: (repositories: Repositories) => Promise<R>) => Promise<R>,
+  pick: (repositories: Repositories) => Repository<T, Key, Where>,
+  { where, limit = 500 }: { where?: NoInfer<Where>; limit?: number } = {},
+): AsyncGenerator<T[]> {
+  for (let after: T[Key] | undefined; ; ) {
+    const page = await read(async (repositories) => {
+      const repository = pick(repositories);
+      const records = await repository.list({ limit, after, where });
+      after = records.at(-1)?.[repository.key];
+      return records;
+    });
+    if (page.length > 0) yield page;
+    if (page.length < limit) return;
+  }
+}
+
+/** Keeps the order. A group stays within `maxWeight` unless it is a single item. */
+export function groupByWeight<T>(items: readonly T[], weigh: (item: T) => number, maxWeight: number): T[][] {
+  const groups: T[][] = [];
+  let room = -1;
+  for (const item of items) {
+    const weight = weigh(item);
+    if (weight > room) {
+      groups.push([]);
+      room = maxWeight;
+    }
+    groups.at(-1)?.push(item);
+    room -= weight;
+  }
+  return groups;
+}
+
+/** For the records of which there are few. */
+export function listAll<T, Key extends keyof T, Where>(
+  repository: Repository<T, Key, Where>,
+  where?: NoInfer<Where>,
+): Promise<T[]> {
+  return repository.list({ where, limit: 2 ** 31 - 1 });
+}

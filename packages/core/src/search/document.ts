@@ -1,0 +1,47 @@
+import type { MessageRecord } from '../contracts/records.js';
+import type { SearchDocument } from '../contracts/search.js';
+import type { FilterFields } from '../filter/filter.js';
+import type { Address } from '../mime/addresses.js';
+import type { ParsedMessage } from '../mime/parse.js';
+import { addressValues } from './address-terms.js';
+import { termsOf } from './words.js';
+
+export type DocumentText = SearchDocument['text'];
+
+/** `delivered` are the envelope's recipients that the headers do not name. */
+export function documentText(parsed: ParsedMessage, delivered: readonly Address[]): DocumentText {
+  // A plain and an HTML part often have the very same words.
+  const terms = (texts: string[]): string[] => [...new Set(texts.map(termsOf))].filter((value) => value !== '');
+  return {
+    body: terms(parsed.bodies),
+    subject: terms([parsed.subject]),
+    from: parsed.from.flatMap(addressValues),
+    to: parsed.to.flatMap(addressValues),
+    cc: parsed.cc.flatMap(addressValues),
+    bcc: [...parsed.bcc, ...delivered].flatMap(addressValues),
+    filename: terms(parsed.filenames),
+    attachment: terms(parsed.attachmentTexts),
+  };
+}
+
+export function filterFields(message: MessageRecord): FilterFields {
+  return {
+    id: message.id,
+    threadId: message.threadId,
+    ingestionSourceId: message.ingestionSourceId,
+    userEmail: message.userEmail,
+    senderEmail: message.senderEmail,
+    messageIdHeader: message.messageIdHeader,
+    recipients: message.recipients.map(({ email }) => email),
+    folders: message.folders,
+    tags: message.tags,
+    sentAt: message.sentAt,
+    archivedAt: message.archivedAt,
+    sizeBytes: message.sizeBytes,
+    hasAttachments: message.hasAttachments,
+  };
+}
+
+export function toDocument(message: MessageRecord, text: DocumentText): SearchDocument {
+  return { ...filterFields(message), revision: message.revision, text };
+}

@@ -1,0 +1,107 @@
+import type { Scope } from '../archive/kernel.js';
+import type { SearchDocument } from '../contracts/search.js';
+import { messageOf } from '../errors.js';
+import { BATCH_BYTES, ITEM_BYTES } from '../ingest/sightings.js';
+import { groupByWeight, pages } from '../paging.js';
+import { askEngine, checkIndex } from './index-health.js';
+import { refreshMessages } from './refresh.js';
+
+/** This many documents refused in a row means that the engine is at fault. */
+const MAX_REFUSED_IN_A_ROW = 8;
+
+/** A message that could not be dealt with, and why. */
+export interface MessageFailure {
+  id: string;
+  reason: string;
+}
+
+/** Indexes what was just committed. A failure is reported, not thrown: the mail is safe, and stays in the backlog. */
+export async function indexCommitted(scope: Scope, documents: SearchDocument[], staleIds: string[]): Promise<boolean> {
+  if (documents.length + staleIds.length === 0) return true;
+  try {
+    await checkIndex(scope);
+    await indexDocuments(scope, documents);
+    await indexFromStore(scope, [...new Set(staleIds)]);
+    return true;
+  } catch (error) {
+    scope.events.fail(error, scope.tenantId, 'Could not index new mail; it is archived, and stays in the backlog');
+    return false;
+  }
+}
+
+/** Works off the backlog. Throws if the engine or the storage is down, and returns the messages that are at fault. */
+export async function drainBacklog(scope: Scope, onDone?: (count: number) => void): Promise<MessageFailure[]> {
+  await checkIndex(scope);
+  const failures = new Map<string, MessageFailure>();
+  // Indexing can put messages back, when threads merge or another process changes them meanwhile.
+  for (let pass = 0, hasWork = true; hasWork && pass < 3; pass++) {
+    hasWork = false;
+    for await (const page of pages(scope.read, ({ backlog }) => backlog)) {
+      scope.signal.throwIfAborted();
+      const ids = page.map(({ messageId }) => messageId).filter((id) => !failures.has(id));
+      hasWork ||= ids.length > 0;
+      for (const failure of await indexFromStore(scope, ids)) failures.set(failure.id, failure);
+      if (pass === 0) onDone?.(ids.length);
+    }
+  }
+  return [...failures.values()];
+}
+
+/** Brings the index into line with the store for these ids, whether their messages exist or not. */
+export async function indexFromStore(scope: Scope, ids: string[]): Promise<MessageFailure[]> {
+  if (ids.length === 0) return [];
+  const messages = await scope.read((repositories) => repositories.messages.get(ids));
+  const stored = new Set(messages.map(({ id }) => id));
+  const gone = ids.filter((id) => !stored.has(id));
+  if (gone.length > 0) {
+    await askEngine(scope, () => scope.search.remove(scope.tenantId, gone));
+    await scope.write(({ backlog }) => backlog.delete(gone));
+  }
+  const failures: MessageFailure[] = [];
+  for (const group of groupByWeight(messages, ({ sizeBytes }) => sizeBytes + ITEM_BYTES, BATCH_BYTES)) {
+    const { documents, unreadable } = await refreshMessages(scope, group);
+    failures.push(...unreadable, ...(await indexDocuments(scope, documents)));
+  }
+  return failures;
+}
+
+/** Sends batches sized in bytes, and halves one that fails until the document at fault is alone. */
+async function indexDocuments(scope: Scope, documents: SearchDocument[]): Promise<MessageFailure[]> {
+  const failures: MessageFailure[] = [];
+  let refusedInARow = 0;
+  async function send(batch: SearchDocument[]): Promise<void> {
+    try {
+      await askEngine(scope, () => scope.search.index(scope.tenantId, batch));
+    } catch (error) {
+      // An engine that is down fails this too, which ends the search for a culprit.
+      await askEngine(scope, () => scope.search.identity());
+      if (batch.length > 1) {
+        await send(batch.slice(0, batch.length / 2));
+        return send(batch.slice(batch.length / 2));
+      }
+      if (++refusedInARow >= MAX_REFUSED_IN_A_ROW) throw error;
+      failures.push(...batch.map(({ id }) => ({ id, reason: messageOf(error) })));
+      return scope.events.fail(error, scope.tenantId, 'The search engine refused a message; it stays in the backlog');
+    }
+    refusedInARow = 0;
+    await settle(scope, batch);
+  }
+  for (const batch of groupByWeight(documents, weigh, BATCH_BYTES)) await send(batch);
+  return failures;
+}
+
+function weigh({ text }: SearchDocument): number {
+  let length = 0;
+  for (const values of Object.values(text)) for (const value of values) length += value.length;
+  return length + 512;
+}
+
+/** A message that changed or went meanwhile goes back in the backlog, since this write may have undone a newer one. */
+function settle(scope: Scope, documents: SearchDocument[]): Promise<void> {
+  return scope.write(async ({ messages, backlog }) => {
+    const current = new Map((await messages.revisions(documents.map(({ id }) => id))).map((m) => [m.id, m.revision]));
+    const isCurrent = ({ id, revision }: SearchDocument): boolean => current.get(id) === revision;
+    await backlog.delete(documents.filter(isCurrent).map(({ id }) => id));
+    await backlog.put(documents.filter((document) => !isCurrent(document)).map(({ id }) => ({ messageId: id })));
+  });
+}

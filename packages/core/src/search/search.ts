@@ -1,0 +1,125 @@
+import { z } from 'zod';
+import { allDone } from '../all-done.js';
+import type { Scope } from '../archive/kernel.js';
+import type { MessageRecord } from '../contracts/records.js';
+import type { SortOrder, TextMatch } from '../contracts/search.js';
+import { parseOptions } from '../errors.js';
+import type { Filter } from '../filter/filter.js';
+import { filterSchema } from '../filter/normalize.js';
+import { type Email, toEmail } from '../messages/email.js';
+import { Originals, READ_AHEAD_BYTES, readWeight } from '../originals/read.js';
+import { decodeCursor, encodeCursor, groupByWeight, type PageOptions, pageShape } from '../paging.js';
+import { askEngine, checkIndex } from './index-health.js';
+import { compileQuery } from './matches.js';
+import { wantedText } from './query.js';
+import type { Snippet } from './snippet.js';
+
+export interface SearchOptions extends PageOptions {
+  /** Default: `date_desc`. */
+  sort?: SortOrder;
+  /** From 1. A cursor is quicker far into a result, and is not shifted by new mail. */
+  page?: number;
+  /** Narrows the query. A time may also be given as an ISO string. */
+  filter?: Filter;
+  /** Snippets are made from the originals. Default: true. */
+  snippets?: boolean;
+  /** Folds hits on this page with the same `fingerprint` into the first. `total` still counts messages. */
+  collapse?: boolean;
+}
+
+export interface Hit extends Email {
+  /** `null` if snippets are off or the original cannot be read. */
+  snippet: Snippet | null;
+  /** With `collapse`, the ids of the hits folded into this one. */
+  copies: string[];
+}
+
+export interface SearchPage {
+  hits: Hit[];
+  total: number;
+  nextCursor: string | null;
+  /** Messages that are archived, but may be missing from this result. */
+  unindexed: number;
+}
+
+const cursorSchema = z.strictObject({
+  sort: z.string(),
+  offset: z.int().min(0).optional(),
+  after: z.strictObject({ id: z.uuid().lowercase(), sentAt: z.int() }).optional(),
+});
+
+export async function search(scope: Scope, text = '', options: SearchOptions = {}): Promise<SearchPage> {
+  const schema = z
+    .strictObject({
+      ...pageShape(scope.limits.maxPageSize),
+      sort: z.enum(['date_desc', 'date_asc', 'relevance']).default('date_desc'),
+      page: z
+        .int()
+        .min(1)
+        .max(2 ** 31)
+        .optional(),
+      filter: filterSchema.optional(),
+      snippets: z.boolean().default(true),
+      collapse: z.boolean().default(false),
+    })
+    .refine(({ page, cursor }) => !page || !cursor, { path: ['page'], error: 'Give a page or a cursor, not both' });
+  const { limit, cursor, sort, page = 1, filter, snippets, collapse } = parseOptions(schema, options, 'search options');
+  const query = await compileQuery(scope, parseOptions(z.string(), text, 'query'));
+  const position = decodeCursor(
+    cursorSchema.refine((value) => value.sort === sort),
+    cursor,
+  );
+  const offset = position?.offset ?? (page - 1) * limit;
+
+  await checkIndex(scope);
+  // Counted first: a message indexed during the query must not be missing from both the hits and this count.
+  const unindexed = await scope.read(({ backlog }) => backlog.count());
+  const request = { query, filter, sort, limit: limit + 1, offset, after: position?.after };
+  const result = await askEngine(scope, () => scope.search.query(scope.tenantId, request));
+  const found = result.hits.slice(0, limit);
+  const stored = new Map((await scope.read((r) => r.messages.get(found.map(({ id }) => id)))).map((m) => [m.id, m]));
+  // The index may still hold mail that was just deleted.
+  const messages = found.flatMap(({ id }) => stored.get(id) ?? []);
+
+  const groups = new Map<string, { message: MessageRecord; copies: string[] }>();
+  for (const message of messages) {
+    const key = collapse ? message.fingerprint : message.id;
+    if (groups.get(key)?.copies.push(message.id) === undefined) groups.set(key, { message, copies: [] });
+  }
+  const shown = [...groups.values()];
+  const passages = snippets
+    ? await snippetsOf(
+        scope,
+        shown.map(({ message }) => message),
+        wantedText(query),
+      )
+    : [];
+  const last = result.hits.length > limit ? found.at(-1) : undefined;
+  const next =
+    last && (sort === 'relevance' ? { offset: offset + limit } : { after: { id: last.id, sentAt: last.sentAt } });
+  return {
+    hits: shown.map(({ message, copies }, i) => ({ ...toEmail(message), snippet: passages[i] ?? null, copies })),
+    total: result.total - (found.length - messages.length),
+    nextCursor: next ? encodeCursor({ sort, ...next }) : null,
+    unindexed,
+  };
+}
+
+/** The index keeps no copy of the text, so a snippet comes from the original. */
+async function snippetsOf(scope: Scope, messages: MessageRecord[], wanted: TextMatch[]): Promise<(Snippet | null)[]> {
+  const originals = await Originals.of(scope, messages);
+  const snippetOf = async (message: MessageRecord): Promise<Snippet | null> => {
+    try {
+      const bytes = await originals.textOnly(message);
+      return await scope.workers.run('snippet', { bytes, limits: scope.limits, wanted });
+    } catch (error) {
+      scope.events.fail(error, scope.tenantId, 'Could not read a hit for its snippet');
+      return null;
+    }
+  };
+  const snippets: (Snippet | null)[] = [];
+  for (const group of groupByWeight(messages, readWeight, READ_AHEAD_BYTES)) {
+    snippets.push(...(await allDone(group.map(snippetOf))));
+  }
+  return snippets;
+}

@@ -1,0 +1,86 @@
+import type { Scope } from '../archive/kernel.js';
+import { newLease } from '../archive/lease.js';
+import type { CheckpointItem, ResolvedItem, SkipItem } from '../contracts/connector.js';
+import type { RunCounts, RunRecord, SkippedRecord } from '../contracts/records.js';
+import type { Repositories } from '../contracts/store.js';
+import { keyOf } from '../hash.js';
+import { findById } from '../ids.js';
+import type { Outcome } from '../ingest/plan.js';
+import type { Sighting } from '../ingest/sightings.js';
+import { cleanText } from '../text.js';
+
+export const RUN_LEASE_MS = 120_000;
+
+/** A connector's item after the workers have had it. */
+export type Entry = { kind: 'message'; sighting: Sighting } | SkipItem | ResolvedItem | CheckpointItem;
+
+/** One mailbox in one run. */
+export interface Ledger {
+  runId: string;
+  sourceId: string;
+  mailbox: string;
+  cursorKey: string;
+  /** Until a mailbox has a skipped item, an archived one need not be taken off that list. */
+  hasSkipped: boolean;
+}
+
+/** Books a batch in its own transaction: the run's counts, the skipped items and the cursor. */
+export async function bookEntries(
+  scope: Scope,
+  repositories: Repositories,
+  ledger: Ledger,
+  entries: readonly Entry[],
+  outcomes: readonly Outcome[],
+): Promise<RunRecord> {
+  const { runId, sourceId, mailbox } = ledger;
+  const run = await findById(repositories.runs, 'run', runId);
+  const counts = { ...run.counts };
+  // By item key; `null` takes an item off the list.
+  const skips = new Map<string, Pick<SkippedRecord, 'kind' | 'reason'> | null>();
+  const count = (name: keyof RunCounts): void => {
+    counts.seen++;
+    counts[name]++;
+  };
+  const skip = ({ kind, key, reason }: SkipItem): void => {
+    count(kind);
+    skips.set(cleanText(key), { kind, reason: cleanText(reason.slice(0, 2000)) });
+    ledger.hasSkipped = true;
+  };
+
+  let next = 0;
+  for (const entry of entries) {
+    if (entry.kind === 'message') {
+      const key = entry.sighting.envelope.itemKey ?? '';
+      const { kind, messageId } = outcomes[next++] as Outcome;
+      if (kind === 'deleted') {
+        skip({ kind: 'excluded', key, reason: `It was archived as ${messageId} and then deleted` });
+      } else {
+        count(kind === 'stored' ? 'stored' : 'duplicates');
+        if (ledger.hasSkipped) skips.set(key, null);
+      }
+    } else if (entry.kind === 'resolved') {
+      skips.set(cleanText(entry.key), null);
+    } else if (entry.kind !== 'checkpoint') {
+      skip(entry);
+    }
+  }
+
+  const rows = [...skips].map(([itemKey, state]) => ({ key: keyOf(16, sourceId, mailbox, itemKey), itemKey, state }));
+  await repositories.skipped.delete(rows.filter(({ state }) => !state).map(({ key }) => key));
+  await repositories.skipped.put(
+    rows.flatMap(({ state, ...row }) => (state ? { ...row, ...state, sourceId, runId, mailbox } : [])),
+  );
+
+  const checkpoint = entries.findLast((entry) => entry.kind === 'checkpoint');
+  if (checkpoint?.cursor === null) await repositories.cursors.delete([ledger.cursorKey]);
+  else if (checkpoint) await repositories.cursors.put([{ key: ledger.cursorKey, sourceId, cursor: checkpoint.cursor }]);
+  return renewRun(scope, repositories, { ...run, counts });
+}
+
+/** Also takes a run back that another process has wrongly given up for dead. */
+export async function renewRun(scope: Scope, { runs }: Repositories, run: RunRecord): Promise<RunRecord> {
+  const lease = newLease(scope.now(), RUN_LEASE_MS);
+  const renewed: RunRecord = { ...run, status: 'running', finishedAt: null, error: null, lease };
+  await runs.put([renewed]);
+  return renewed;
+}

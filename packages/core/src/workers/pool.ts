@@ -1,0 +1,45 @@
+import { createRequire } from 'node:module';
+import { Piscina } from 'piscina';
+import type * as tasks from './tasks.js';
+
+type Tasks = typeof tasks;
+
+/** Threads start when there is work for them, and an idle one does not keep the process alive. */
+export class WorkerPool {
+  readonly name = 'workers';
+  readonly size: number;
+  #pool: Piscina | undefined;
+
+  constructor(size: number) {
+    this.size = size;
+  }
+
+  /** Takes over the memory of `request.bytes`, which must be its own: see `pack`. */
+  run<Name extends keyof Tasks>(name: Name, request: Parameters<Tasks[Name]>[0]): Promise<ReturnType<Tasks[Name]>> {
+    this.#pool ??= this.#create();
+    return this.#pool.run(request, { name, transferList: [request.bytes.buffer] as never });
+  }
+
+  async close(): Promise<void> {
+    await this.#pool?.destroy();
+  }
+
+  #create(): Piscina {
+    const pool = new Piscina({
+      filename: createRequire(import.meta.url).resolve('#worker'),
+      name: 'prepare',
+      minThreads: 0,
+      maxThreads: this.size,
+      idleTimeout: 60_000,
+      // The host's flags and environment are not meant for these threads.
+      execArgv: [],
+      env: {},
+      recordTiming: false,
+      // A message that exhausts the heap ends its thread, not the host.
+      resourceLimits: { maxOldGenerationSizeMb: 2048, maxYoungGenerationSizeMb: 16 },
+    });
+    // A thread that dies with a task rejects that task. One that dies idle is replaced, and must not throw in the host.
+    pool.on('error', () => {});
+    return pool;
+  }
+}
