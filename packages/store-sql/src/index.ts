@@ -1,0 +1,5 @@
+export type { ColumnKind, Db, SqlDatabase, SqlDialect } from './database.js';
+export { comparisonSql, conditionSql, FILTER_COLUMNS } from './filter.js';
+export { type Migration, migrate } from './migrate.js';
+export { sqlStore } from './store.js';
+export { type Columns, Table } from './table.js';

@@ -1,0 +1,62 @@
+import type { ChunkRef, Comparison, Filter, MessageRecord, MessageRepository } from '@mailkeep/core';
+import type { Expression } from 'kysely';
+import { comparisonSql, conditionSql, FILTER_COLUMNS } from './filter.js';
+import { repository } from './repository.js';
+import type { Columns, Table } from './table.js';
+
+/** Most originals are one chunk, whose hash is the message's. Then `chunks` is null. */
+export type MessageRow = Omit<MessageRecord, 'chunks'> & { chunks: ChunkRef[] | null };
+
+export const MESSAGE_COLUMNS: Columns<MessageRow> = {
+  ...FILTER_COLUMNS,
+  revision: 'integer',
+  auditId: 'integer',
+  sentAtSource: 'text',
+  sentAtOffset: 'integer',
+  receivedAt: 'integer',
+  sourceTime: 'integer',
+  isTextCut: 'boolean',
+  isReconstructed: 'boolean',
+  sha256: 'hash',
+  fingerprint: 'hash',
+  senderName: 'text',
+  subject: 'text',
+  envelopeRecipients: 'json',
+  itemKey: 'text',
+  parseError: 'text',
+  chunks: 'json',
+  attachments: 'json',
+};
+
+export function messageRepository(table: Table<MessageRow>): MessageRepository {
+  const conditions = (filter: Filter | undefined): Expression<boolean>[] => {
+    if (!filter) return [];
+    return [
+      conditionSql<Comparison>(filter, (node) =>
+        'field' in node ? comparisonSql(table, node, node.field === 'recipients' ? 'email' : undefined) : undefined,
+      ),
+    ];
+  };
+  const rows = repository<MessageRow, 'id', Filter>(table, 'id', conditions);
+  return {
+    ...rows,
+    get: async (ids) => (await rows.get(ids)).map(toRecord),
+    list: async (options) => (await rows.list(options)).map(toRecord),
+    put: (records) => rows.put(records.map(toRow)),
+    revisions: async (ids) =>
+      ids.length === 0 ? [] : table.select(['id', 'revision'], table.where(table.isIn('id', ids))),
+    async totals(filter) {
+      const { count, sum } = await table.totals(table.where(...conditions(filter)), 'sizeBytes');
+      return { count, sizeBytes: sum };
+    },
+  };
+}
+
+function toRow(record: MessageRecord): MessageRow {
+  const [first, second] = record.chunks;
+  return !second && first?.hash === record.sha256 && !first.isBinary ? { ...record, chunks: null } : record;
+}
+
+function toRecord(row: MessageRow): MessageRecord {
+  return Object.assign(row, { chunks: row.chunks ?? [{ hash: row.sha256, isBinary: false }] });
+}

@@ -1,0 +1,94 @@
+import type * as core from '@mailkeep/core';
+import type { Db, SqlDialect } from './database.js';
+import { MESSAGE_COLUMNS, type MessageRow, messageRepository } from './messages.js';
+import { repository } from './repository.js';
+import { type Columns, Table } from './table.js';
+
+export function repositories(db: Db, dialect: SqlDialect, tenantId: string): core.Repositories {
+  const table = <T extends object>(name: string, columns: Columns<T>): Table<T> =>
+    new Table(db, dialect, tenantId, name, columns);
+  const chunks = table<core.ChunkRecord>('chunks', {
+    hash: 'hash',
+    blobKey: 'text',
+    sizeBytes: 'integer',
+    storedBytes: 'integer',
+    refs: 'integer',
+  });
+  return {
+    messages: messageRepository(table<MessageRow>('messages', MESSAGE_COLUMNS)),
+    identities: repository(table<core.IdentityRecord>('identities', { key: 'hash', messageId: 'uuid' }), 'key'),
+    threadLinks: repository(table<core.ThreadLinkRecord>('thread_links', { key: 'hash', threadId: 'uuid' }), 'key'),
+    deletions: repository(
+      table<core.DeletionRecord>('deletions', { messageId: 'uuid', auditId: 'integer' }),
+      'messageId',
+    ),
+    chunks: {
+      ...repository(chunks, 'hash'),
+      async totals() {
+        const { count, sum } = await chunks.totals(chunks.where(), 'storedBytes');
+        return { count, storedBytes: sum };
+      },
+    },
+    looseBlobs: repository(
+      table<core.LooseBlobsRecord>('loose_blobs', { id: 'uuid', lease: 'json', keys: 'json' }),
+      'id',
+    ),
+    backlog: repository(table<core.BacklogRecord>('backlog', { messageId: 'uuid' }), 'messageId'),
+    sources: repository(table<core.SourceRecord>('sources', SOURCES), 'id'),
+    cursors: repository(table<core.CursorRecord>('cursors', { key: 'hash', sourceId: 'uuid', cursor: 'json' }), 'key'),
+    runs: repository(table<core.RunRecord>('runs', RUNS), 'id'),
+    skipped: repository(table<core.SkippedRecord>('skipped', SKIPPED), 'key'),
+    audit: repository(table<core.AuditRecord>('audit', AUDIT), 'id'),
+    settings: repository(table<core.SettingRecord>('settings', { name: 'text', value: 'json' }), 'name'),
+  };
+}
+
+const SOURCES: Columns<core.SourceRecord> = {
+  id: 'uuid',
+  userId: 'text',
+  name: 'text',
+  provider: 'text',
+  settings: 'json',
+  createdAt: 'integer',
+  updatedAt: 'integer',
+};
+
+const RUNS: Columns<core.RunRecord> = {
+  id: 'uuid',
+  sourceId: 'uuid',
+  status: 'text',
+  counts: 'json',
+  startedAt: 'integer',
+  finishedAt: 'integer',
+  error: 'text',
+  lease: 'json',
+};
+
+const SKIPPED: Columns<core.SkippedRecord> = {
+  key: 'hash',
+  sourceId: 'uuid',
+  runId: 'uuid',
+  mailbox: 'text',
+  itemKey: 'text',
+  kind: 'text',
+  reason: 'text',
+};
+
+const AUDIT: Columns<core.AuditRecord> = {
+  id: 'integer',
+  timestamp: 'integer',
+  actorIdentifier: 'text',
+  actorIp: 'text',
+  actionType: 'text',
+  targetType: 'text',
+  targetId: 'text',
+  result: 'text',
+  severity: 'text',
+  correlationId: 'text',
+  traceId: 'text',
+  actorSalt: 'hash',
+  detailsSalt: 'hash',
+  previousHash: 'hash',
+  currentHash: 'hash',
+  details: 'text',
+};

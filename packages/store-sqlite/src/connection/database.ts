@@ -1,0 +1,110 @@
+import { mkdir } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { MailkeepError } from '@mailkeep/core';
+import type { Db, SqlDatabase } from '@mailkeep/store-sql';
+import { type DatabaseConnection, Kysely, SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler } from 'kysely';
+import { sqliteDialect } from '../dialect.js';
+import type { ConnectionOptions } from './protocol.js';
+import { ConnectionThread } from './thread.js';
+
+/** One file, with a connection for writing and one for reading, so that a reader never waits for a writer. */
+export function sqliteDatabase(options: Omit<ConnectionOptions, 'role'>): SqlDatabase {
+  const reader = new Lane({ ...options, role: 'reader' }, 'begin');
+  // SQLite has one lock for the whole file, and takes it at once with `immediate`.
+  const writer = new Lane({ ...options, role: 'writer' }, 'begin immediate');
+  let isOpen = false;
+  const use = <T>(lane: Lane, work: (db: Db) => Promise<T>): Promise<T> =>
+    isOpen ? lane.transact(work) : Promise.reject(new MailkeepError('CLOSED', `${options.path} is not open.`));
+  return {
+    name: 'sqlite',
+    dialect: sqliteDialect,
+    read: (work) => use(reader, work),
+    write: (_lock, work) => use(writer, work),
+    async start() {
+      const dir = dirname(options.path);
+      await mkdir(dir, { recursive: true, mode: 0o700 }).catch((cause: NodeJS.ErrnoException) => {
+        const reason = cause.code === 'EEXIST' ? 'it is a file' : cause.message;
+        throw new MailkeepError('STORAGE_FAILED', `Could not use ${dir} as the archive's folder: ${reason}`, { cause });
+      });
+      isOpen = true;
+    },
+    async close() {
+      isOpen = false;
+      // One after the other: the last to close folds the log into the file.
+      await reader.close();
+      await writer.close();
+    },
+  };
+}
+
+/** Runs transactions on one connection, in turn. */
+class Lane {
+  readonly #thread: ConnectionThread;
+  readonly #begin: string;
+  #last: Promise<unknown> = Promise.resolve();
+
+  constructor(options: ConnectionOptions, begin: string) {
+    this.#thread = new ConnectionThread(options);
+    this.#begin = begin;
+  }
+
+  transact<T>(work: (db: Db) => Promise<T>): Promise<T> {
+    const result = this.#last.then(() => this.#run(work));
+    this.#last = Promise.allSettled([result]).then(() => {});
+    return result;
+  }
+
+  async close(): Promise<void> {
+    await this.#last;
+    await this.#thread.close();
+  }
+
+  async #run<T>(work: (db: Db) => Promise<T>): Promise<T> {
+    let hasEnded = false;
+    const db = kyselyOn(async (sql, parameters) => {
+      // A late query would land in somebody else's transaction.
+      if (hasEnded) throw new MailkeepError('CLOSED', 'The transaction has ended.');
+      return this.#thread.execute(sql, parameters);
+    });
+    await this.#thread.execute(this.#begin);
+    try {
+      const result = await work(db);
+      hasEnded = true;
+      await this.#thread.execute('commit');
+      return result;
+    } catch (error) {
+      hasEnded = true;
+      await Promise.allSettled([this.#thread.execute('rollback')]);
+      throw error;
+    }
+  }
+}
+
+function kyselyOn(execute: (sql: string, parameters: readonly unknown[]) => Promise<unknown[]>): Db {
+  const unsupported = (): never => {
+    throw new MailkeepError('INTERNAL', 'Nested transactions and streamed queries are not supported.');
+  };
+  const connection: DatabaseConnection = {
+    executeQuery: async <Row>({ sql, parameters }: { sql: string; parameters: readonly unknown[] }) => ({
+      rows: (await execute(sql, parameters)) as Row[],
+    }),
+    streamQuery: unsupported,
+  };
+  const nothing = async (): Promise<void> => {};
+  return new Kysely({
+    dialect: {
+      createAdapter: () => new SqliteAdapter(),
+      createQueryCompiler: () => new SqliteQueryCompiler(),
+      createIntrospector: (db) => new SqliteIntrospector(db),
+      createDriver: () => ({
+        init: nothing,
+        acquireConnection: async () => connection,
+        releaseConnection: nothing,
+        destroy: nothing,
+        beginTransaction: unsupported,
+        commitTransaction: unsupported,
+        rollbackTransaction: unsupported,
+      }),
+    },
+  });
+}

@@ -1,0 +1,13 @@
+export interface ConnectionOptions {
+  path: string;
+  role: 'reader' | 'writer';
+  pageBytes: number;
+  busyTimeoutMs: number;
+  /** Overwrite what is deleted. */
+  erases: boolean;
+}
+
+/** Each request gets one reply, in order. `null` closes the connection. */
+export type Request = { sql: string; parameters: readonly unknown[] } | null;
+
+export type Reply = { rows: unknown[] } | { error: { code: string | undefined; message: string } };

@@ -1,0 +1,77 @@
+// The entry of a connection's thread.
+import { parentPort, workerData } from 'node:worker_threads';
+import Database from 'better-sqlite3';
+import type { ConnectionOptions, Reply, Request } from './protocol.js';
+
+const MAX_STATEMENTS = 200;
+const WAL_BYTES = 32 * 1024 * 1024;
+
+const options = workerData as ConnectionOptions;
+const statements = new Map<string, Database.Statement>();
+let database: Database.Database | undefined;
+
+function open(): Database.Database {
+  const db = new Database(options.path, { timeout: options.busyTimeoutMs });
+  try {
+    if (db.pragma('journal_mode', { simple: true }) !== 'wal') useWal(db);
+    db.pragma('synchronous = FULL');
+    // On macOS a plain fsync does not reach the disk.
+    db.pragma('fullfsync = ON');
+    db.pragma(`secure_delete = ${options.erases ? 'ON' : 'OFF'}`);
+    db.pragma(`wal_autocheckpoint = ${WAL_BYTES / options.pageBytes}`);
+    db.pragma(`journal_size_limit = ${2 * WAL_BYTES}`);
+    db.pragma(`query_only = ${options.role === 'reader' ? 'ON' : 'OFF'}`);
+    return db;
+  } catch (error) {
+    db.close();
+    throw error;
+  }
+}
+
+/** When two processes create a file at once, SQLite fails one of them without waiting. */
+function useWal(db: Database.Database): void {
+  db.pragma(`page_size = ${options.pageBytes}`);
+  for (const deadline = Date.now() + options.busyTimeoutMs; ; ) {
+    try {
+      if (db.pragma('journal_mode = WAL', { simple: true }) === 'wal') return;
+      throw new Error('this file system does not support write-ahead logging; use a local disk');
+    } catch (error) {
+      if (!codeOf(error)?.startsWith('SQLITE_BUSY') || Date.now() > deadline) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
+    }
+  }
+}
+
+function execute({ sql, parameters }: NonNullable<Request>): unknown[] {
+  database ??= open();
+  // After some errors, such as a full disk, SQLite has already rolled back.
+  if (sql === 'rollback' && !database.inTransaction) return [];
+  if (!sql.startsWith('begin') && !database.inTransaction) throw new Error('the transaction has already ended');
+  let statement = statements.get(sql);
+  if (!statement) {
+    if (statements.size >= MAX_STATEMENTS) statements.clear();
+    statement = database.prepare(sql);
+    statements.set(sql, statement);
+  }
+  if (statement.reader) return statement.all(parameters);
+  statement.run(parameters);
+  return [];
+}
+
+function codeOf(error: unknown): string | undefined {
+  return (error as { code?: string }).code;
+}
+
+parentPort?.on('message', (request: Request) => {
+  if (request === null) {
+    database?.close();
+    return parentPort?.close();
+  }
+  let reply: Reply;
+  try {
+    reply = { rows: execute(request) };
+  } catch (error) {
+    reply = { error: { code: codeOf(error), message: (error as Error).message } };
+  }
+  parentPort?.postMessage(reply);
+});

@@ -1,0 +1,48 @@
+import { randomUUID } from 'node:crypto';
+import type { SearchDocument, TextField } from '@mailkeep/core';
+import { type Columns, FILTER_COLUMNS, type Migration } from '@mailkeep/store-sql';
+import { sql } from 'kysely';
+
+/** `seq` is the rowid in both tables. */
+export type DocumentRow = Omit<SearchDocument, 'text'> & { seq: number };
+
+export const DOCUMENT_COLUMNS: Columns<DocumentRow> = { ...FILTER_COLUMNS, seq: 'integer', revision: 'integer' };
+
+/** In the order of the columns of `terms`, with each one's weight for relevance. */
+export const TEXT_WEIGHTS: Record<TextField, number> = {
+  body: 1,
+  subject: 4,
+  from: 2,
+  to: 1,
+  cc: 1,
+  bcc: 1,
+  filename: 2,
+  attachment: 0.5,
+};
+
+/** Stands between two values of a field, so that no phrase spans them. */
+export const VALUE_BREAK = ' | ';
+
+export const SEARCH_MIGRATIONS: Migration[] = [
+  async (db) => {
+    const statements = [
+      sql`create table identity as select ${randomUUID()} as id`,
+      sql`create table documents (
+        seq integer primary key, tenant_id text not null, id blob not null, revision integer not null,
+        sent_at integer not null, archived_at integer not null, size_bytes integer not null,
+        has_attachments integer not null, thread_id blob not null, ingestion_source_id blob not null,
+        user_email text not null, sender_email text, message_id_header text,
+        folders text not null, tags text not null, recipients text not null)`,
+      sql`create unique index documents_by_id on documents (tenant_id, id)`,
+      sql`create index documents_by_date on documents (tenant_id, sent_at, id)`,
+      // Contentless, so there is no second copy of the text. The kernel has made the terms: only spaces divide them.
+      // The body comes first because positions in the first column take the least room.
+      sql.raw(`create virtual table terms using fts5(
+        body, subject, "from", "to", cc, bcc, filename, attachment, content = '', contentless_delete = 1,
+        tokenize = "ascii tokenchars '!#$%&''()*+,-./:;<=>?@[\\]^_\`{|}~'")`),
+      // Writes a batch as one segment, and merges less often.
+      sql`insert into terms (terms, rank) values ('hashsize', 16777216), ('automerge', 8)`,
+    ];
+    for (const statement of statements) await statement.execute(db);
+  },
+];
