@@ -1,0 +1,135 @@
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { createArchive } from '@mailkeep/core';
+import { migrate } from '@mailkeep/store-sql';
+import { blobStoreSuite, searchSuite, storeSuite } from '@mailkeep/testkit';
+import Database from 'better-sqlite3';
+import { sql } from 'kysely';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { sqliteDatabase } from './connection/database.js';
+import { sqlite } from './index.js';
+
+const fixture = (part) => () => {
+  const dir = mkdtempSync(join(tmpdir(), 'mailkeep-'));
+  return { create: () => sqlite({ dir })[part], close: () => rmSync(dir, { recursive: true }) };
+};
+
+storeSuite('SQLite', fixture('store'));
+blobStoreSuite('SQLite', fixture('blobs'));
+searchSuite('SQLite', fixture('search'));
+
+function folder() {
+  const dir = mkdtempSync(join(tmpdir(), 'mailkeep-'));
+  onTestFinished(() => rmSync(dir, { recursive: true }));
+  return dir;
+}
+
+async function archiveWithMail() {
+  const dir = folder();
+  const archive = await createArchive(sqlite({ dir }));
+  await archive.ingest('Subject: kept\n\nhello');
+  await archive.close();
+  return dir;
+}
+
+async function database(options = {}) {
+  const path = join(folder(), 'test.db');
+  const db = sqliteDatabase({ path, pageBytes: 4096, busyTimeoutMs: 1000, erases: true, ...options });
+  await db.start();
+  onTestFinished(() => db.close());
+  return { db, path };
+}
+
+describe('the files', () => {
+  it('are not touched by the factory, which checks its options', () => {
+    const dir = join(folder(), 'new');
+    sqlite({ dir });
+    expect(existsSync(dir)).toBe(false);
+    expect(() => sqlite({ directory: dir })).toThrow(/Invalid sqlite options.*dir/);
+  });
+
+  it('are three once the archive is closed', async () => {
+    expect(readdirSync(await archiveWithMail()).sort()).toEqual(['blobs.db', 'search.db', 'store.db']);
+  });
+
+  it.each(['store.db', 'blobs.db'])('refuse a %s of a newer version, and leave it as it is', async (name) => {
+    const dir = await archiveWithMail();
+    new Database(join(dir, name)).exec('update mailkeep_versions set version = 999').close();
+    const before = readFileSync(join(dir, name));
+    await expect(createArchive(sqlite({ dir }))).rejects.toMatchObject({
+      code: 'NEWER_FORMAT',
+      message: expect.stringMatching(/newer version of Mailkeep.*999.*Upgrade/),
+    });
+    expect(readFileSync(join(dir, name)).equals(before)).toBe(true);
+  });
+
+  it('name a store that is no database', async () => {
+    const dir = folder();
+    writeFileSync(join(dir, 'store.db'), 'not a database '.repeat(100));
+    await expect(createArchive(sqlite({ dir }))).rejects.toMatchObject({ code: 'DAMAGED', message: /store\.db/ });
+    await expect(createArchive(sqlite({ dir: join(dir, 'store.db') }))).rejects.toThrow(/folder: it is a file/);
+  });
+
+  it('take mail while the index is damaged, and say how to mend it', async () => {
+    const dir = await archiveWithMail();
+    writeFileSync(join(dir, 'search.db'), 'not a database '.repeat(100));
+    const archive = await createArchive(sqlite({ dir }));
+    onTestFinished(() => archive.close());
+    await archive.ingest('Subject: second\n\nhello');
+    await expect(archive.search('hello')).rejects.toThrow(/search\.db is damaged.*Delete it and reindex/);
+    rmSync(join(dir, 'search.db'));
+    await archive.reindex();
+    expect((await archive.search('hello')).total).toBe(2);
+  });
+});
+
+describe('a connection', () => {
+  it('commits with a full flush', async () => {
+    const { db } = await database();
+    const { rows } = await db.write('', (tx) => sql`select * from pragma_synchronous, pragma_journal_mode`.execute(tx));
+    expect(rows).toEqual([{ synchronous: 2, journal_mode: 'wal' }]);
+  });
+
+  it('names a full disk, and carries on when there is room', async () => {
+    const { db } = await database();
+    const run = (text) => db.write('', (tx) => sql.raw(text).execute(tx));
+    await run('create table t (x)');
+    await run('pragma max_page_count = 5');
+    await expect(run('insert into t values (zeroblob(100000))')).rejects.toMatchObject({ code: 'DISK_FULL' });
+    await run('pragma max_page_count = 5000');
+    await run('insert into t values (zeroblob(100000))');
+    expect((await run('select count(*) as n from t')).rows).toEqual([{ n: 1 }]);
+  });
+
+  it('names a lock that another process keeps', async () => {
+    const { db, path } = await database({ busyTimeoutMs: 20 });
+    await db.write('', async () => {});
+    const other = new Database(path).exec('begin immediate');
+    await expect(db.write('', async () => {})).rejects.toThrow(/another process has kept it locked/);
+    other.close();
+  });
+
+  it('refuses a query after its transaction', async () => {
+    const { db } = await database();
+    const leaked = await db.write('', async (tx) => ({ tx }));
+    await expect(sql`select 1`.execute(leaked.tx)).rejects.toMatchObject({ code: 'CLOSED' });
+  });
+});
+
+describe('migrations', () => {
+  const step = (text) => (tx) => sql.raw(text).execute(tx);
+  const first = step('create table t as select 1 as x');
+
+  it('run only those that are new, and all of them or none', async () => {
+    const { db } = await database();
+    const value = async () => (await db.read(step('select x from t'))).rows;
+    await migrate(db, 'test', [first]);
+    await expect(migrate(db, 'test', [first, step('update t set x = x + 1'), step('nonsense')])).rejects.toThrow(
+      /syntax/,
+    );
+    expect(await value()).toEqual([{ x: 1 }]);
+    for (const _ of [1, 2]) await migrate(db, 'test', [first, step('update t set x = x + 1')]);
+    expect(await value()).toEqual([{ x: 2 }]);
+  });
+});

@@ -1,0 +1,11 @@
+export { blobStoreSuite } from './blob-store-suite.js';
+export {
+  type ConnectorCapabilities,
+  connectorSuite,
+  type SetUpSource,
+  type SourceMessage,
+  type TestSource,
+} from './connector-suite.js';
+export type { Fixture, SetUp } from './fixture.js';
+export { searchSuite } from './search-suite.js';
+export { storeSuite } from './store-suite.js';
