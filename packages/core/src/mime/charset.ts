@@ -72,6 +72,10 @@ function decodeIso2022Kr(bytes: Buffer): string {
 
 /** True if at most a tenth of what is not ASCII failed to decode, as when a text was cut inside a character. */
 function isMostlyWhole(text: string): boolean {
+  return brokenShare(text) <= 0.1;
+}
+
+function brokenShare(text: string): number {
   let foreign = 0;
   let broken = 0;
   for (let i = 0; i < text.length; i++) {
@@ -79,7 +83,7 @@ function isMostlyWhole(text: string): boolean {
     if (code === 0xfffd) broken++;
     if (code > 0x7f) foreign++;
   }
-  return broken * 10 <= foreign;
+  return broken / Math.max(1, foreign);
 }
 
 const UTF8_RUN = /((?:[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}){1,999})|[\x80-\xff]/g;
@@ -88,24 +92,49 @@ const UTF8_RUN = /((?:[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf
 function mendUtf8(bytes: Buffer): string {
   return bytes.toString('latin1').replace(UTF8_RUN, (match, valid: string | undefined) => {
     const run = Buffer.from(match, 'latin1');
-    return valid ? run.toString('utf8') : iconv.decode(run, 'windows-1252');
+    return valid ? run.toString('utf8') : decodeAs(run, 'windows-1252');
   });
 }
 
-function guess(bytes: Buffer): string {
+/** The charset of a text that is labelled, or that says enough about itself; for the headers above it. */
+export function charsetOfText(label: string | undefined, read: () => Buffer): string | undefined {
+  if (known(label)) return label;
+  const bytes = read();
+  return isUtf8(bytes) ? undefined : detect(sampleOf(bytes));
+}
+
+function sampleOf(bytes: Buffer): Buffer {
   const start = Math.max(0, bytes.findIndex((byte) => byte > 0x7f) - 1);
-  const sample = bytes.subarray(start, start + SAMPLE_BYTES);
+  return bytes.subarray(start, start + SAMPLE_BYTES);
+}
+
+function detect(sample: Buffer): string | undefined {
   const high = sample.filter((byte) => byte > 0x7f).length;
   const paired = sample.filter((byte, i) => byte > 0x7f && (sample[i + 1] ?? 0) > 0x7f).length;
   // Western text has its accents one at a time; other scripts come in runs, which the detector can judge.
-  if (paired >= 2 && paired * 4 >= high) {
-    for (const { name, confidence } of analyse(sample)) {
-      if (confidence === 0 || /^(utf|ascii|iso-2022)/i.test(name) || !iconv.encodingExists(name)) continue;
-      const text = iconv.decode(bytes, name);
-      if (isMostlyWhole(text)) return text;
-    }
-  }
-  return /[\xc2-\xf4][\x80-\xbf]/.test(sample.toString('latin1'))
-    ? mendUtf8(bytes)
-    : iconv.decode(bytes, 'windows-1252');
+  if (paired < 2 || paired * 4 < high) return undefined;
+  const candidates = analyse(sample)
+    .filter(
+      ({ name, confidence }) => confidence > 0 && !/^(utf|ascii|iso-2022)/i.test(name) && iconv.encodingExists(name),
+    )
+    .map(({ name }) => ({ name, text: iconv.decode(sample, name).replace(/\ufffd$/, '') }));
+  // Half-width katakana is what most other text looks like when it is read as Shift_JIS.
+  return candidates.find(({ text }) => brokenShare(text) <= 0.02 && !/[\uff61-\uff9f]{3}/.test(text))?.name;
+}
+
+function guess(bytes: Buffer): string {
+  const sample = sampleOf(bytes);
+  const charset = detect(sample);
+  if (charset) return decodeAs(bytes, charset);
+  if (/[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}/.test(sample.toString('latin1'))) return mendUtf8(bytes);
+  // The five bytes that Windows leaves undefined are common letters on a Mac.
+  return decodeAs(bytes, isMostlyWhole(iconv.decode(sample, 'windows-1252')) ? 'windows-1252' : 'macintosh');
+}
+
+/** As in a browser, a byte that a single-byte charset leaves undefined stands for itself. */
+function decodeAs(bytes: Buffer, charset: string): string {
+  const text = iconv.decode(bytes, charset);
+  return MULTI_BYTE.test(charset) || text.length !== bytes.length
+    ? text
+    : text.replace(/\ufffd/g, (_, at: number) => String.fromCharCode(bytes[at] ?? 0xfffd));
 }

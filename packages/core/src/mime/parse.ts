@@ -1,7 +1,8 @@
 import { messageOf } from '../errors.js';
 import { cleanText } from '../text.js';
 import { type Address, parseAddresses } from './addresses.js';
-import { type Content, readContent } from './content.js';
+import { charsetOfText } from './charset.js';
+import { type Content, contentOf, isText, readContent } from './content.js';
 import { type ParsedDate, parseDate, parseReceived, parseSeparator } from './dates.js';
 import { decodeWords } from './encoded-words.js';
 import { allValues, type Head, headerText, readHead } from './headers.js';
@@ -63,9 +64,10 @@ export function parseMessage(original: Buffer, limits: ParseLimits, failure?: st
 
 /** The decoded headers, in their order. */
 export function listHeaders({ root }: ParsedMessage): { name: string; value: string }[] {
+  const charset = charsetOf(root);
   return root.headers.map(({ name, raw }) => ({
     name,
-    value: cleanText(decodeWords(headerText(raw, charsetOf(root)))),
+    value: cleanText(decodeWords(headerText(raw, charset))),
   }));
 }
 
@@ -79,8 +81,12 @@ function asText(view: View, head: Head): Part {
 }
 
 /** Raw 8-bit headers are most likely in the charset of the text. */
-function charsetOf(part: Part): string | undefined {
-  return part.params.charset ?? (part.children[0] && charsetOf(part.children[0]));
+function charsetOf(root: Part): string | undefined {
+  if (!root.headers.some(({ raw }) => /[\x80-\xff]/.test(raw))) return undefined;
+  let part = root;
+  while (part.children[0]) part = part.children[0];
+  const start = { ...part, bodyEnd: Math.min(part.bodyEnd, part.bodyStart + 16_384) };
+  return isText(part) ? charsetOfText(part.params.charset, () => contentOf(start)) : undefined;
 }
 
 function assemble(view: View, root: Part, limits: ParseLimits, error: string | null): ParsedMessage {

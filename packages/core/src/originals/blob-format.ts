@@ -1,6 +1,7 @@
 import { promisify } from 'node:util';
 import { crc32, deflateRawSync, inflateRaw, inflateRawSync } from 'node:zlib';
 import { MailkeepError } from '../errors.js';
+import { DICTIONARY } from './dictionary.js';
 
 // A blob is "MK", a format version, a codec, the CRC-32 of the content, and the content. See docs/storage-format.md.
 const VERSION = 1;
@@ -15,6 +16,7 @@ const INLINE_BYTES = 64 * 1024;
 export function encodeBlob(chunk: Uint8Array, isBinary: boolean): Uint8Array[] {
   // Base64 of a compressed file gains as much at the lowest level as at the highest.
   const deflated = deflateRawSync(chunk, {
+    dictionary: DICTIONARY,
     level: isBinary ? 1 : 6,
     memLevel: chunk.length < INLINE_BYTES ? 7 : 8,
     chunkSize: Math.max(1024, chunk.length),
@@ -36,6 +38,6 @@ export async function decodeBlob(blob: Buffer, sizeBytes: number): Promise<Buffe
     throw new MailkeepError('DAMAGED', 'its checksum does not match');
   }
   if (blob[3] === STORED) return content;
-  const options = { maxOutputLength: Math.max(1, sizeBytes), chunkSize: sizeBytes + 64 };
+  const options = { dictionary: DICTIONARY, maxOutputLength: Math.max(1, sizeBytes), chunkSize: sizeBytes + 64 };
   return sizeBytes < INLINE_BYTES ? inflateRawSync(content, options) : promisify(inflateRaw)(content, options);
 }
