@@ -34,8 +34,9 @@ export interface Committed extends Pick<Plan, 'outcomes' | 'messages'> {
 export async function commitBatch(scope: Scope, batch: Batch): Promise<Committed> {
   const keys = batch.sightings.map((sighting) => identityKeys(batch.sourceId, sighting));
   for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
-    const staged = await stageChunks(scope, async ({ identities }) => {
-      const known = new Set((await identities.get(keys.flat())).map(({ key }) => key));
+    const staged = await stageChunks(scope, async (repositories) => {
+      await requireSource(repositories, batch.sourceId);
+      const known = new Set((await repositories.identities.get(keys.flat())).map(({ key }) => key));
       return batch.sightings.flatMap((sighting, i) =>
         keys[i]?.some((key) => known.has(key)) ? [] : chunksOf(sighting),
       );

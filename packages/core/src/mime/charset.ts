@@ -26,10 +26,11 @@ export function decodeText(bytes: Buffer, label?: string): string {
 
   if (charset && !/^utf/i.test(charset)) {
     const text = labelled ?? iconv.decode(bytes, charset);
-    if (isMostlyWhole(text)) return text;
+    // A double-byte label is rarely a mere default, so it survives more damage.
+    if (brokenShare(text) <= (labelled === undefined ? 0.1 : 0.35)) return text;
   }
   const utf8 = bytes.toString('utf8');
-  return isMostlyWhole(utf8) ? mendUtf8(bytes) : guess(bytes);
+  return brokenShare(utf8) <= 0.2 ? mendUtf8(bytes) : guess(bytes);
 }
 
 /** The byte order, if the bytes begin with a UTF-16 mark or with ASCII characters in UTF-16. */
@@ -70,11 +71,7 @@ function decodeIso2022Kr(bytes: Buffer): string {
   return plain + pieces.join('');
 }
 
-/** True if at most a tenth of what is not ASCII failed to decode, as when a text was cut inside a character. */
-function isMostlyWhole(text: string): boolean {
-  return brokenShare(text) <= 0.1;
-}
-
+/** How much of what is not ASCII failed to decode. A little does when a text was cut inside a character. */
 function brokenShare(text: string): number {
   let foreign = 0;
   let broken = 0;
@@ -128,7 +125,7 @@ function guess(bytes: Buffer): string {
   if (charset) return decodeAs(bytes, charset);
   if (/[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}/.test(sample.toString('latin1'))) return mendUtf8(bytes);
   // The five bytes that Windows leaves undefined are common letters on a Mac.
-  return decodeAs(bytes, isMostlyWhole(iconv.decode(sample, 'windows-1252')) ? 'windows-1252' : 'macintosh');
+  return decodeAs(bytes, brokenShare(iconv.decode(sample, 'windows-1252')) <= 0.1 ? 'windows-1252' : 'macintosh');
 }
 
 /** As in a browser, a byte that a single-byte charset leaves undefined stands for itself. */

@@ -12,7 +12,7 @@ import { decodeTransfer } from './transfer.js';
 export interface Content {
   /** What to show: every inline text part in order, and one of each set of alternatives. */
   text: string;
-  /** Every inline text part, alternatives included. */
+  /** Every inline text part, alternatives included, and text that stands outside the parts. */
   bodies: string[];
   attachments: Attachment[];
   /** Also those inside attached messages. */
@@ -76,6 +76,13 @@ export function readContent(root: Part, maxTextBytes: number, isRecoded: boolean
       return text;
     }
     const texts = part.children.map(readBodies).filter((text) => text.trim() !== '');
+    // Mail programs hide this text, but list footers and the odd whole message end up there.
+    const margins = part.margins.map((bytes) =>
+      decodeText(bytes.subarray(0, room + 1))
+        .replace(/\r+\n/g, '\n')
+        .trim(),
+    );
+    content.bodies.push(...margins.filter((text) => text !== '' && !isMimeNotice(text)).map(fit));
     return part.type === 'multipart/alternative' ? (texts[0] ?? '') : texts.join('\n');
   };
   const readAttachments = (part: Part, isNested: boolean): void => {
@@ -95,6 +102,11 @@ export function readContent(root: Part, maxTextBytes: number, isRecoded: boolean
   content.text = readBodies(root);
   readAttachments(root, false);
   return content;
+}
+
+/** "This is a multi-part message in MIME format", in its many wordings. */
+function isMimeNotice(text: string): boolean {
+  return text.length < 400 && /\bMIME\b/i.test(text);
 }
 
 function decodePart(part: Part, isRecoded: boolean): string {

@@ -43,7 +43,7 @@ export function readHead(bytes: Buffer, start: number, end: number): Head {
       const colon = line.indexOf(':');
       headers.push({ name: line.slice(0, colon).trimEnd(), raw: line.slice(colon + 1) });
     } else if (last && stray === '' && (line[0] === ' ' || line[0] === '\t' || /^[\w*-]+=/.test(line))) {
-      last.raw += line;
+      last.raw += /^\s/.test(line) ? line : ` ${line}`;
     } else if (line !== '') {
       if (stray === '') strayStart = offset;
       stray += ` ${line}`;

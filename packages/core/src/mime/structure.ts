@@ -18,6 +18,8 @@ export interface Part extends Head {
   filename: string | null;
   /** Of a multipart. */
   children: Part[];
+  /** Of a multipart: what stands before its first part and after its last. */
+  margins: Buffer[];
   /** Of a `message/rfc822`. */
   embedded: Part | undefined;
 }
@@ -83,6 +85,7 @@ export function describe(bytes: Buffer, head: Head, bodyEnd: number, fallback: s
       textParam(head.first.get('content-disposition'), 'filename', charset) ??
       textParam(head.first.get('content-type'), 'name', charset),
     children: [],
+    margins: [],
     embedded: undefined,
   };
 }
@@ -106,7 +109,7 @@ function textParam(raw: string | undefined, name: string, charset: string | unde
   return value ? decodeWords(value) : null;
 }
 
-/** RFC 2046 section 5.1.1. The line break before a delimiter belongs to it; the last delimiter may be missing. */
+/** RFC 2046 section 5.1.1. The line break before a delimiter belongs to it; the last delimiter may be missing. Sets `margins`. */
 function* splitBody(part: Part): Generator<[number, number]> {
   const { boundary } = part.params;
   if (boundary === undefined) return;
@@ -120,8 +123,11 @@ function* splitBody(part: Part): Generator<[number, number]> {
     const rest =
       atLineStart && /^(--)?[ \t\r\n]*$/.exec(bytes.toString('latin1', restStart, Math.min(lineEnd, restStart + 1000)));
     if (rest) {
-      if (open >= 0) yield [open, Math.max(open, at - (bytes[at - 2] === 0x0d ? 2 : 1))];
-      if (rest[1]) return;
+      // A second conversion to CRLF leaves two CRs, on the delimiter's own line as well.
+      const lineBreak = bytes[at - 2] !== 0x0d ? 1 : rest[0].endsWith('\r\r\n') && bytes[at - 3] === 0x0d ? 3 : 2;
+      if (open >= 0) yield [open, Math.max(open, at - lineBreak)];
+      else part.margins.push(bytes.subarray(part.bodyStart, at));
+      if (rest[1]) return void part.margins.push(bytes.subarray(lineEnd));
       open = lineEnd;
     }
     at = bytes.indexOf(delimiter, lineEnd);

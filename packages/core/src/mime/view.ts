@@ -15,20 +15,34 @@ export interface View {
 
 export function viewOf(original: Buffer): View {
   const order = utf16Order(original);
-  const bytes = withLineFeeds(order ? Buffer.from(iconv.decode(original, order)) : original);
-  const lead = /^(?:\xef\xbb\xbf)?(?:[ \t\r]*\n)*(?:>?(From [^\n]*)\n(?:[ \t\r]*\n)*)?/.exec(
-    bytes.toString('latin1', 0, 2048),
-  );
-  const start = lead?.[0].length ?? 0;
-  const isObsoleteFrom = /^From +:/.test(lead?.[1] ?? '');
-  const isRecoded = order !== undefined;
-  if (isObsoleteFrom) return { bytes, start: bytes.indexOf('From '), isRecoded, separator: undefined };
-  return { bytes, start: startsWithField(bytes, start, bytes.length) ? start : 0, isRecoded, separator: lead?.[1] };
+  const decoded = order ? Buffer.from(iconv.decode(original, order)) : original;
+  const first = skipSpace(decoded, decoded.toString('latin1', 0, 3) === '\xef\xbb\xbf' ? 3 : 0);
+  const sample = decoded.toString('latin1', first, first + 2048);
+  const bytes = hasBareCrLines(sample) ? withLineFeeds(decoded) : decoded;
+  // `From :` is a header in the obsolete syntax.
+  const separator = /^>?From (?! *:)[^\r\n]*/.exec(sample)?.[0];
+  const start = skipSpace(bytes, first + (separator?.length ?? 0));
+  return {
+    bytes,
+    start: startsWithField(bytes, start, bytes.length) ? start : 0,
+    isRecoded: order !== undefined,
+    separator,
+  };
 }
 
-/** Classic Mac OS ends lines with CR alone. Offsets stay the same. */
+function skipSpace(bytes: Buffer, from: number): number {
+  let at = from;
+  while (bytes[at] === 0x0a || bytes[at] === 0x0d || bytes[at] === 0x20 || bytes[at] === 0x09) at++;
+  return at;
+}
+
+/** Classic Mac OS ends lines with CR alone. */
+function hasBareCrLines(sample: string): boolean {
+  return /^[^\r\n]*\r+(?![\r\n])/.test(sample) && sample.split('\r').length > sample.split('\n').length;
+}
+
+/** Offsets stay the same. */
 function withLineFeeds(bytes: Buffer): Buffer {
-  if (!/^[^\r\n]*\r+[^\r\n]+\r/.test(bytes.toString('latin1', 0, 2048).trimStart())) return bytes;
   const copy = Buffer.from(bytes);
   for (let at = copy.indexOf(0x0d); at >= 0; at = copy.indexOf(0x0d, at + 1)) {
     if (copy[at + 1] !== 0x0a) copy[at] = 0x0a;

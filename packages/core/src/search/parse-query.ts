@@ -24,7 +24,7 @@ export function parseQuery(input: string, limits: QueryLimits): Query {
     );
   }
   const text = cleanText(input.replaceAll('\0', ' '));
-  if (text.trim() === '') return EVERYTHING;
+  if (input.trim() === '') return EVERYTHING;
   const tokens = tokenize(text, (name) => OPERATORS.has(name));
   let next = 0;
 

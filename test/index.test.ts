@@ -1,0 +1,140 @@
+import { join } from 'node:path';
+import { expect, it, vi } from 'vitest';
+import { folder, open, subjects } from './support/archive.ts';
+import { mail } from './support/mail.ts';
+
+/** An engine that fails while `state.isDown`. */
+const unreliable =
+  (state) =>
+  ({ search }) => {
+    const guard =
+      (name) =>
+      (...args) =>
+        state.isDown ? Promise.reject(new Error('connection refused')) : search[name](...args);
+    return { search: { ...search, identity: guard('identity'), index: guard('index'), query: guard('query') } };
+  };
+
+it('archives while the engine is down, says how much is unindexed, and catches up in the background', async () => {
+  const state = { isDown: true };
+  const { archive, errors } = await open(unreliable(state));
+  await archive.ingest(mail('waiting'));
+  expect(errors).toMatchObject([{ code: 'SEARCH_FAILED' }]);
+  expect(await archive.status()).toMatchObject({ messages: 1, unindexed: 1 });
+  await expect(archive.search('waiting')).rejects.toMatchObject({ code: 'SEARCH_FAILED' });
+
+  state.isDown = false;
+  expect(await archive.search('waiting')).toMatchObject({ total: 0, unindexed: 1 });
+  expect((await archive.verify()).problems).toMatchObject([{ kind: 'index', message: /behind by 1/ }]);
+  await archive.start();
+  await vi.waitFor(
+    async () => expect(await archive.search('waiting')).toMatchObject({ total: 1, unindexed: 0 }),
+    60_000,
+  );
+});
+
+it('never exports a part: it indexes first, or fails', async () => {
+  const state = { isDown: false };
+  const { archive } = await open(unreliable(state));
+  await archive.ingest(mail('one', 'wanted'));
+  state.isDown = true;
+  await archive.ingest(mail('two', 'wanted'));
+  const exportTo = (query) => archive.export({ query, format: 'mbox', out: join(folder(), 'out') });
+  await expect(exportTo('wanted')).rejects.toMatchObject({ code: 'SEARCH_FAILED' });
+  expect(await exportTo('after:2000-01-01')).toMatchObject({ exported: 2 });
+  state.isDown = false;
+  expect(await exportTo('wanted')).toMatchObject({ exported: 2, failed: 0 });
+});
+
+it('splits a batch to find the document that the engine refuses', async () => {
+  const { archive } = await open(({ search }) => ({
+    search: {
+      ...search,
+      async index(tenant, documents) {
+        if (documents.some(({ text }) => text.subject[0] === 'poison')) throw new Error('too large');
+        await search.index(tenant, documents);
+      },
+    },
+  }));
+  const emails = await Promise.all(['a', 'b', 'c', 'poison', 'd', 'e'].map((subject) => archive.ingest(mail(subject))));
+  expect(await archive.search('hello')).toMatchObject({ total: 5, unindexed: 1 });
+  const failures = [{ id: emails[3].id, reason: expect.stringContaining('too large') }];
+  expect(await archive.reindex()).toEqual({ indexed: 5, failed: 1, failures });
+  expect(await archive.export({ query: 'hello', format: 'eml', out: folder() })).toEqual({
+    exported: 5,
+    failed: 1,
+    failures,
+  });
+});
+
+it('notices an index that was replaced', async () => {
+  const first = await open();
+  await first.archive.ingest(mail('old'));
+  const { archive } = await open({ search: (await open()).search }, { place: first.place });
+  expect(await archive.search('old')).toMatchObject({ total: 0, unindexed: 1 });
+  expect((await archive.verify()).ok).toBe(false);
+  expect(await archive.reindex()).toMatchObject({ indexed: 1 });
+  expect(await archive.search('old')).toMatchObject({ total: 1, unindexed: 0 });
+});
+
+it('notices an engine that accepted a write and lost it', async () => {
+  const { archive, search } = await open();
+  const [lost] = await Promise.all([archive.ingest(mail('lost')), archive.ingest(mail('kept'))]);
+  await search.remove('default', [lost.id]);
+  expect((await archive.verify()).problems).toMatchObject([{ kind: 'index', messageId: lost.id }]);
+  expect(await archive.export({ query: 'hello', format: 'eml', out: folder() })).toMatchObject({ exported: 2 });
+  expect((await archive.verify()).ok).toBe(true);
+});
+
+it('never shows an entry that has no message, and reindex removes it', async () => {
+  const documents = [];
+  const { archive, search } = await open((plugins) => ({
+    search: {
+      ...plugins.search,
+      index: (tenant, batch) => plugins.search.index(tenant, batch).then(() => documents.push(...batch)),
+    },
+  }));
+  await archive.ingest(mail('real'));
+  const id = '01900000-0000-7000-8000-000000000000';
+  await search.index('default', [{ ...documents[0], id }]);
+  expect(await archive.search('real')).toMatchObject({ total: 1, hits: { length: 1 } });
+  expect((await archive.verify()).problems).toMatchObject([{ kind: 'index', messageId: id }]);
+  await archive.reindex();
+  expect((await archive.verify()).ok).toBe(true);
+});
+
+it('does not let a slow write undo a newer one', async () => {
+  let meanwhile;
+  const { archive, place } = await open(({ search }) => ({
+    search: {
+      ...search,
+      async index(tenant, documents) {
+        const once = meanwhile;
+        meanwhile = undefined;
+        await once?.();
+        await search.index(tenant, documents);
+      },
+    },
+  }));
+  const other = await open({}, { place });
+  meanwhile = () => other.archive.ingest(mail('raced'), { tags: ['late'] });
+  await archive.ingest(mail('raced'));
+  expect(await archive.search('tag:late')).toMatchObject({ total: 0, unindexed: 1 });
+  await archive.start();
+  await vi.waitFor(async () => expect(await subjects(archive, 'tag:late')).toEqual(['raced']), 60_000);
+});
+
+it('rebuilds what is derived, and changes nothing that is right', async () => {
+  const { archive, store } = await open();
+  const { id } = await archive.ingest(mail('right', '', { Date: null }), { folders: ['Inbox'] });
+  const before = await archive.messages.get(id);
+  await store.write('default', async ({ messages }) => {
+    await messages.put((await messages.get([id])).map((message) => ({ ...message, subject: 'wrong', sentAt: 1 })));
+  });
+  const progress = [];
+  await archive.reindex({ onProgress: (step) => progress.push(step) });
+  expect(await archive.messages.get(id)).toEqual(before);
+  expect(progress).toEqual([{ done: 1, total: 1 }]);
+  const { auditEntries } = await archive.status();
+  await archive.reindex();
+  expect(await archive.status()).toMatchObject({ auditEntries: auditEntries + 1, unindexed: 0 });
+});
