@@ -50,7 +50,7 @@ it('splits a batch to find the document that the engine refuses', async () => {
     search: {
       ...search,
       async index(tenant, documents) {
-        if (documents.some(({ text }) => text.subject[0] === 'poison')) throw new Error('too large');
+        if (documents.some(({ text }) => text.subject === 'poison')) throw new Error('too large');
         await search.index(tenant, documents);
       },
     },

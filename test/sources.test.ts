@@ -181,6 +181,7 @@ describe('a source', () => {
       scripted(
         async function* (context) {
           seen.push(context.settings);
+          yield { kind: 'checkpoint', cursor: null };
         },
         { settings },
       ),

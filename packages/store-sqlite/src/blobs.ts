@@ -3,7 +3,7 @@ import { type Db, type Migration, migrate, type SqlDatabase } from '@mailkeep/st
 import { sql } from 'kysely';
 
 /** How much crosses to the database's thread at once, so that the copy never holds up the host. */
-const STATEMENT_BYTES = 2 * 1024 * 1024;
+const STATEMENT_BYTES = 512 * 1024;
 const PAGE_SIZE = 1000;
 
 const MIGRATIONS: Migration[] = [

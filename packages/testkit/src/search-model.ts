@@ -32,12 +32,12 @@ const TERMS = [
   "o'n+-*:(x)\\",
 ];
 
-export function document(n: number, text: Partial<SearchDocument['text']> = {}, sentAt = n): SearchDocument {
+export function document(n: number, lines: Partial<Record<TextField, string[]>> = {}, sentAt = n): SearchDocument {
   return {
     ...{ id: uuid(n), threadId: uuid(n), ingestionSourceId: uuid(0), revision: 1, sentAt, archivedAt: 0, sizeBytes: n },
     ...{ userEmail: 'pat@example.com', senderEmail: null, messageIdHeader: null, hasAttachments: false },
     ...{ recipients: [], folders: [], tags: [] },
-    text: { body: [], subject: [], from: [], to: [], cc: [], bcc: [], filename: [], attachment: [], ...text },
+    text: Object.fromEntries(FIELDS.map((field) => [field, lines[field]?.join('\n') ?? ''])) as SearchDocument['text'],
   };
 }
 
@@ -72,5 +72,5 @@ export function matchesQuery(query: Query, candidate: SearchDocument): boolean {
   if (query.op === 'not') return !matchesQuery(query.of, candidate);
   if (query.op !== 'text') return matchesFilter(query as Comparison, candidate);
   const wanted = ` ${query.terms.join(' ')}${query.prefix ? '' : ' '}`;
-  return query.fields.some((field) => candidate.text[field].some((value) => ` ${value} `.includes(wanted)));
+  return query.fields.some((field) => candidate.text[field].split('\n').some((value) => ` ${value} `.includes(wanted)));
 }

@@ -39,7 +39,7 @@ export function searchSuite(name: string, setUp: SetUp<Search>): void {
       await fc.assert(property, { seed: SEED, numRuns: 600 });
     });
 
-    it('matches no phrase across two values or two fields', async () => {
+    it('matches no phrase across two lines or two fields', async () => {
       const search = await open();
       await search.index('a', [
         document(1, { body: ['x purchase', 'order x'] }),

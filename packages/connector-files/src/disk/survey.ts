@@ -3,7 +3,7 @@ import type { DiskFile } from './disk-file.js';
 import { walk } from './walk.js';
 
 /** A larger tree is walked a second time instead of being remembered. */
-const MAX_REMEMBERED = 100_000;
+const MAX_REMEMBERED = 20_000;
 
 export interface Survey {
   totalBytes: number;

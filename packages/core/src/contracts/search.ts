@@ -22,18 +22,18 @@ export type TextField = 'body' | 'subject' | 'from' | 'to' | 'cc' | 'bcc' | 'fil
 export interface SearchDocument extends FilterFields {
   revision: number;
   /**
-   * Each value is terms joined by single spaces; a phrase never spans two values. A term has at most 240 bytes, with
-   * no upper-case ASCII letter, no white space, no `"`, and no `|`.
+   * Each line is one value, such as a text part or a name, as terms joined by single spaces. A phrase never spans two
+   * lines. A term has at most 240 bytes, with no upper-case ASCII letter, no white space, no `"`, and no `|`.
    */
-  text: Record<TextField, string[]>;
+  text: Record<TextField, string>;
 }
 
-/** Matches when one of the fields has a value with these terms in a row. */
+/** Matches when one of the fields has a line with these terms in a row. */
 export interface TextMatch {
   op: 'text';
   fields: readonly TextField[];
   terms: readonly string[];
-  /** The last term need only begin a term of the value. */
+  /** The last term need only begin a term of the line. */
   prefix: boolean;
 }
 

@@ -9,7 +9,7 @@ import * as Stream from 'effect/Stream';
 import { BATCH_BYTES, PARCEL_BYTES } from './sightings.js';
 
 /** What may be between the source and the index at once. A larger item goes through alone. */
-const BUDGET_BYTES = 5 * BATCH_BYTES;
+const BUDGET_BYTES = 4 * BATCH_BYTES;
 /** How long a slow source's items wait for company. */
 const PARCEL_WAIT_MS = 50;
 const BATCH_WAIT_MS = 1000;

@@ -7,7 +7,7 @@ import type { PreparedMessage } from './prepare.js';
 
 /** How much goes to a worker at once, and how much is committed at once. */
 export const PARCEL_BYTES = 512 * 1024;
-export const BATCH_BYTES = 8 * 1024 * 1024;
+export const BATCH_BYTES = 6 * 1024 * 1024;
 /** What an item weighs besides its bytes, so that a batch of tiny ones is bounded too. */
 export const ITEM_BYTES = 2048;
 

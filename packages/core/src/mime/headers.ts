@@ -1,3 +1,4 @@
+import { isAscii } from 'node:buffer';
 import { decodeText } from './charset.js';
 
 const LF = 0x0a;
@@ -16,6 +17,7 @@ export interface Head {
   headers: Header[];
   /** The first value of each name, in lower case. */
   first: Map<string, string>;
+  hasEightBit: boolean;
   bodyStart: number;
 }
 
@@ -26,7 +28,8 @@ export class MimeLimitError extends Error {}
 export function readHead(bytes: Buffer, start: number, end: number): Head {
   const headers: Header[] = [];
   const first = new Map<string, string>();
-  if (!startsWithField(bytes, start, end)) return { headers, first, bodyStart: afterBlankLine(bytes, start, end) };
+  if (!startsWithField(bytes, start, end))
+    return { headers, first, hasEightBit: false, bodyStart: afterBlankLine(bytes, start, end) };
 
   const block = bytes.toString('latin1', start, blankLineAt(bytes, start, Math.min(end, start + MAX_HEAD_BYTES)));
   let bodyStart = afterBlankLine(bytes, start + block.length, end);
@@ -61,7 +64,7 @@ export function readHead(bytes: Buffer, start: number, end: number): Head {
   } else if (block.length >= MAX_HEAD_BYTES) {
     throw new MimeLimitError('A header block is larger than 4 MiB');
   }
-  return { headers, first, bodyStart };
+  return { headers, first, hasEightBit: !isAscii(bytes.subarray(start, bodyStart)), bodyStart };
 }
 
 export function allValues({ headers }: Head, name: string): string[] {

@@ -72,7 +72,7 @@ export function listHeaders({ root }: ParsedMessage): { name: string; value: str
 }
 
 function noHeaders(view: View): Head {
-  return { headers: [], first: new Map(), bodyStart: view.start };
+  return { headers: [], first: new Map(), hasEightBit: false, bodyStart: view.start };
 }
 
 function asText(view: View, head: Head): Part {
@@ -82,7 +82,7 @@ function asText(view: View, head: Head): Part {
 
 /** Raw 8-bit headers are most likely in the charset of the text. */
 function charsetOf(root: Part): string | undefined {
-  if (!root.headers.some(({ raw }) => /[\x80-\xff]/.test(raw))) return undefined;
+  if (!root.hasEightBit) return undefined;
   let part = root;
   while (part.children[0]) part = part.children[0];
   const start = { ...part, bodyEnd: Math.min(part.bodyEnd, part.bodyStart + 16_384) };
@@ -119,7 +119,7 @@ function assemble(view: View, root: Part, limits: ParseLimits, error: string | n
     receivedTimes: allValues(root, 'received').flatMap((raw) => parseReceived(raw) ?? []),
     separatorTime: view.separator === undefined ? undefined : parseSeparator(view.separator),
   };
-  return { ...content, ...fields, root, isInPlace: !view.isRecoded, error };
+  return Object.assign(content, fields, { root, isInPlace: !view.isRecoded, error });
 }
 
 function messageIds(text: string, limit?: number): string[] {

@@ -74,7 +74,10 @@ export function describe(bytes: Buffer, head: Head, bodyEnd: number, fallback: s
   const type = /^[\w.+-]{1,100}\/[\w.+-]{1,150}/.exec(content.value)?.[0] ?? fallback;
   const { charset } = content.params;
   return {
-    ...head,
+    headers: head.headers,
+    first: head.first,
+    hasEightBit: head.hasEightBit,
+    bodyStart: head.bodyStart,
     bytes,
     bodyEnd,
     type,

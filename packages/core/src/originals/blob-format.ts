@@ -17,7 +17,7 @@ export function encodeBlob(chunk: Uint8Array, isBinary: boolean): Uint8Array[] {
   // Base64 of a compressed file gains as much at the lowest level as at the highest.
   const deflated = deflateRawSync(chunk, {
     dictionary: DICTIONARY,
-    level: isBinary ? 1 : 6,
+    level: isBinary ? 1 : 4,
     memLevel: chunk.length < INLINE_BYTES ? 7 : 8,
     chunkSize: Math.max(1024, chunk.length),
   });

@@ -11,14 +11,15 @@ export type DocumentText = SearchDocument['text'];
 /** `delivered` are the envelope's recipients that the headers do not name. */
 export function documentText(parsed: ParsedMessage, delivered: readonly Address[]): DocumentText {
   // A plain and an HTML part often have the very same words.
-  const terms = (texts: string[]): string[] => [...new Set(texts.map(termsOf))].filter((value) => value !== '');
+  const terms = (texts: string[]): string => [...new Set(texts.map(termsOf))].join('\n').trim();
+  const addresses = (list: readonly Address[]): string => [...new Set(list.flatMap(addressValues))].join('\n');
   return {
     body: terms(parsed.bodies),
-    subject: terms([parsed.subject]),
-    from: parsed.from.flatMap(addressValues),
-    to: parsed.to.flatMap(addressValues),
-    cc: parsed.cc.flatMap(addressValues),
-    bcc: [...parsed.bcc, ...delivered].flatMap(addressValues),
+    subject: termsOf(parsed.subject),
+    from: addresses(parsed.from),
+    to: addresses(parsed.to),
+    cc: addresses(parsed.cc),
+    bcc: addresses([...parsed.bcc, ...delivered]),
     filename: terms(parsed.filenames),
     attachment: terms(parsed.attachmentTexts),
   };

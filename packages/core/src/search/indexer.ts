@@ -91,9 +91,7 @@ async function indexDocuments(scope: Scope, documents: SearchDocument[]): Promis
 }
 
 function weigh({ text }: SearchDocument): number {
-  let length = 0;
-  for (const values of Object.values(text)) for (const value of values) length += value.length;
-  return length + 512;
+  return Object.values(text).reduce((sum, field) => sum + field.length, 512);
 }
 
 /** A message that changed or went meanwhile goes back in the backlog, since this write may have undone a newer one. */

@@ -7,7 +7,7 @@ export interface ConnectionOptions {
   erases: boolean;
 }
 
-/** Each request gets one reply, in order. `null` closes the connection. */
+/** Each request gets one reply, in order. If the parameters are lists, the statement runs once for each. `null` closes the connection. */
 export type Request = { sql: string; parameters: readonly unknown[] } | null;
 
 export type Reply = { rows: unknown[] } | { error: { code: string | undefined; message: string } };

@@ -32,7 +32,7 @@ export class ConnectionThread {
       workerData: this.#options,
       execArgv: [],
       env: {},
-      resourceLimits: { maxYoungGenerationSizeMb: 4 },
+      resourceLimits: { maxOldGenerationSizeMb: 768, maxYoungGenerationSizeMb: 4 },
     });
     let message = 'its thread ended';
     worker.on('message', (reply: Reply) => {

@@ -54,7 +54,7 @@ function execute({ sql, parameters }: NonNullable<Request>): unknown[] {
     statements.set(sql, statement);
   }
   if (statement.reader) return statement.all(parameters);
-  statement.run(parameters);
+  for (const row of Array.isArray(parameters[0]) ? parameters : [parameters]) statement.run(row);
   return [];
 }
 

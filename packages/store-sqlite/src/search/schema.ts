@@ -20,8 +20,8 @@ export const TEXT_WEIGHTS: Record<TextField, number> = {
   attachment: 0.5,
 };
 
-/** Stands between two values of a field, so that no phrase spans them. */
-export const VALUE_BREAK = ' | ';
+/** Stands between two lines of a field, so that no phrase spans them. */
+export const LINE_BREAK = ' | ';
 
 export const SEARCH_MIGRATIONS: Migration[] = [
   async (db) => {

@@ -1,10 +1,11 @@
 import type { Search, SearchDocument, TextField } from '@mailkeep/core';
 import { type Db, migrate, type SqlDatabase, Table } from '@mailkeep/store-sql';
-import { sql } from 'kysely';
+import { CompiledQuery, sql } from 'kysely';
 import { matching, runQuery } from './query.js';
-import { DOCUMENT_COLUMNS, type DocumentRow, SEARCH_MIGRATIONS, TEXT_WEIGHTS, VALUE_BREAK } from './schema.js';
+import { DOCUMENT_COLUMNS, type DocumentRow, LINE_BREAK, SEARCH_MIGRATIONS, TEXT_WEIGHTS } from './schema.js';
 
 const SCAN_SIZE = 10_000;
+const ROWS_AT_ONCE = 200;
 
 export function sqliteSearch(database: SqlDatabase): Search {
   // Opened on first use, so that a damaged index does not keep the archive from opening and taking mail.
@@ -71,14 +72,20 @@ async function replace(documents: Table<DocumentRow>, batch: readonly SearchDocu
     documents,
     batch.map(({ id }) => id),
   );
-  const { rows } = await sql<{ last: number | null }>`select max(seq) as last from documents`.execute(documents.db);
-  const first = (rows[0]?.last ?? 0) + 1;
+  const { rows: top } = await sql<{ last: number | null }>`select max(seq) as last from documents`.execute(
+    documents.db,
+  );
+  const first = (top[0]?.last ?? 0) + 1;
   await documents.insert(batch.map((document, i) => ({ ...document, seq: first + i })));
 
   const fields = Object.keys(TEXT_WEIGHTS) as TextField[];
-  const texts = batch.map(({ text }, i) => [first + i, ...fields.map((field) => text[field].join(VALUE_BREAK))]);
-  // One statement for all: FTS5 writes a segment at the end of each.
-  await sql`insert into terms (rowid, ${sql.join(fields.map((field) => sql.id(field)))})
-    select ${sql.raw(['rowid', ...fields].map((_, i) => `value ->> ${i}`).join(', '))}
-    from jsonb_each(${JSON.stringify(texts)})`.execute(documents.db);
+  const insert = `insert into terms (rowid, "${fields.join('", "')}") values (?${', ?'.repeat(fields.length)})`;
+  const rows = batch.map(({ text }, i) => [
+    first + i,
+    ...fields.map((field) => text[field].replaceAll('\n', LINE_BREAK)),
+  ]);
+  // Row by row, FTS5 gathers them in memory until the commit; a statement of many rows would write a segment each.
+  for (let at = 0; at < rows.length; at += ROWS_AT_ONCE) {
+    await documents.db.executeQuery(CompiledQuery.raw(insert, rows.slice(at, at + ROWS_AT_ONCE)));
+  }
 }
