@@ -1,3 +1,10 @@
-import { library } from '../../tsup.base.ts';
+import { defineConfig } from 'tsup';
 
-export default library({ index: 'src/index.ts' });
+export default defineConfig({
+  entry: ['src/index.ts'],
+  format: 'esm',
+  target: 'node20',
+  sourcemap: true,
+  clean: true,
+  removeNodeProtocol: false,
+});

@@ -1,0 +1,32 @@
+import type { Archive, TenantArchive } from '@mailkeep/core';
+import type { Context } from '../command.js';
+
+/** Opens the archive, runs `work` on the chosen tenant, and closes it. Only with `create` may the archive be new. */
+export async function withArchive<T>(
+  { setup, output, signal }: Context,
+  work: (tenant: TenantArchive, archive: Archive) => Promise<T>,
+  { create = false } = {},
+): Promise<T> {
+  signal.throwIfAborted();
+  const archive = await setup.open({ create });
+  // An engine that is down says the same for every batch.
+  const reported = new Set<string>();
+  archive.on('error', ({ error: { message } }) => {
+    if (!reported.has(message)) output.warn(message);
+    reported.add(message);
+  });
+  let result: T;
+  try {
+    const tenant = archive.tenant(setup.tenant);
+    if (!create && !(await archive.tenants()).includes(setup.tenant)) {
+      output.warn(`The archive has nothing for the tenant "${setup.tenant}". Check --tenant.`);
+    }
+    result = await work(tenant, archive);
+  } catch (error) {
+    // The first error says more than a failure to close.
+    await archive.close().catch(() => {});
+    throw error;
+  }
+  await archive.close();
+  return result;
+}
