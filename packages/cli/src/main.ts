@@ -10,7 +10,7 @@ export async function main(args: string[]): Promise<number> {
   const flags = args.includes('--') ? args.slice(0, args.indexOf('--')) : args;
   const output = createOutput(process, flags.includes('--json'));
   redirectConsole(output.stderr);
-  const status = await run(args, output).then(
+  const status = await catchingUncaught(run(args, output)).then(
     (outcome) => print(outcome, output),
     (error: unknown) => reportError(error, output),
   );
@@ -27,6 +27,14 @@ async function run(args: string[], output: Output): Promise<Outcome> {
   // Loaded late, so that --help does not wait for the kernel.
   const { loadSetup } = await import('./host/setup.js');
   return parsed.task({ output, signal, setup: await loadSetup(parsed.globals, process.env) });
+}
+
+/** What a plugin throws outside any call is then reported like any other error: neutralised, and as JSON if asked. */
+function catchingUncaught<T>(work: Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    process.once('uncaughtException', reject);
+    work.then(resolve, reject).finally(() => process.off('uncaughtException', reject));
+  });
 }
 
 function print({ json, lines, failures = [] }: Outcome, output: Output): number {

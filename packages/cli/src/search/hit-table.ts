@@ -6,7 +6,7 @@ import { cut } from '../output/width.js';
 
 const ID: Column = { title: 'ID', isFixed: true };
 const DATE: Column = { title: 'DATE (UTC)', isFixed: true };
-const FROM: Column = { title: 'FROM', maxWidth: 40 };
+const FROM: Column = { title: 'FROM' };
 const SUBJECT: Column = { title: 'SUBJECT' };
 /** Below this, an id and a date leave too little room for the subject on the same line. */
 const WIDE = 120;
@@ -52,7 +52,7 @@ function snippetLine({ text, matches }: Snippet, width: number): Line {
   if (matches.length === 0) return lead;
   return [
     // Keeps the first match in sight.
-    cut(lead, Math.floor(width / 2), 'start'),
+    cut(lead, Math.floor((width * 2) / 3), 'start'),
     matches.map(({ start, end }, i) => [
       styled('match', text.slice(start, end)),
       styled('dim', text.slice(end, matches[i + 1]?.start)),
