@@ -32,6 +32,25 @@ it('archives while the engine is down, says how much is unindexed, and catches u
   );
 });
 
+it('indexes a duplicate that is still waiting, and answers with what it has become', async () => {
+  const state = { isDown: true };
+  const { archive } = await open(unreliable(state));
+  const raw = mail('waiting', '', { Date: null });
+  await archive.ingest(raw);
+  state.isDown = false;
+  await archive.ingest(raw);
+  expect(await archive.search('waiting')).toMatchObject({ total: 1, unindexed: 0 });
+  expect(await archive.ingest(raw, { sourceTime: new Date('2020-01-01') })).toMatchObject({ sentAtSource: 'source' });
+});
+
+it('notices an index that lacks the newest mail, as an older copy does', async () => {
+  const { archive, search } = await open();
+  await archive.ingest(mail('old'));
+  await search.remove('default', [(await archive.ingest(mail('lost'))).id]);
+  await archive.ingest(mail('later'));
+  expect(await archive.search('lost')).toMatchObject({ total: 0, unindexed: 2 });
+});
+
 it('never exports a part: it indexes first, or fails', async () => {
   const state = { isDown: false };
   const { archive } = await open(unreliable(state));

@@ -98,6 +98,19 @@ describe('ingest', () => {
     expect((await archive.messages.get(first.id)).sentAtOffset).toBe(120);
   });
 
+  it('keeps the bytes as they were when it got them', async () => {
+    const { archive } = await open();
+    const raw = mail('reused', 'x'.repeat(100));
+    const memory = Buffer.from(raw);
+    const whole = archive.ingest(memory);
+    memory.fill(0);
+    async function* throughOneBuffer() {
+      for (let at = 0; at < raw.length; at += 16) yield memory.subarray(0, raw.copy(memory, 0, at, at + 16));
+    }
+    for (const email of await Promise.all([whole, archive.ingest(throughOneBuffer())]))
+      expect(email.storageHashSha256).toBe(sha256(raw));
+  });
+
   it('names what is wrong with its input, and stores nothing', async () => {
     const { archive } = await open({ limits: { maxMessageBytes: 1000 } });
     const endless = Readable.from(

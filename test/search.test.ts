@@ -21,7 +21,7 @@ describe('the search language', () => {
           'Message-ID': '<A.1@shop.test>',
         }),
       ),
-      { mailbox: 'pat@example.com', folders: ['Inbox/Old Mail'], tags: ['red'] },
+      { mailbox: 'pat@example.com', folders: ['Inbox/Old Mail'], tags: ['red', 'Entwu\u0308rfe'] },
     );
     await archive.ingest(
       mail(
@@ -95,6 +95,7 @@ describe('the search language', () => {
       ['minutes notes.txt', 'C'],
       ['filename:"q1 notes"', 'C'],
       ['mailbox:PAT@example.com', 'A'],
+      ['tag:Entwürfe', 'A'],
       ['folder:"Inbox/Old Mail" tag:red', 'A'],
       ['folder:Inbox OR tag:Red', ''],
       ['source:direct', 'ABCD'],

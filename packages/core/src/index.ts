@@ -1,7 +1,7 @@
 export type { Archive, Messages, Runs, Sources, TenantArchive } from './archive/archive.js';
 export { createArchive } from './archive/create-archive.js';
 export type { ArchiveEvents, Logger } from './archive/events.js';
-export type { Limits } from './archive/limits.js';
+export { DEFAULT_LIMITS, type Limits } from './archive/limits.js';
 export type { ArchiveOptions } from './archive/options.js';
 export type { Progress, TaskOptions } from './archive/progress.js';
 export type { Status } from './archive/status.js';

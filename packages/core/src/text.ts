@@ -3,6 +3,11 @@ export function cleanText(text: string): string {
   return text.replaceAll('\0', '').toWellFormed();
 }
 
+/** A folder or a tag. macOS writes accents apart from their letters, and keyboards do not. */
+export function normalizeLabel(label: string): string {
+  return cleanText(label).normalize('NFC');
+}
+
 export function normalizeAddress(address: string): string {
   return cleanText(address).trim().toLowerCase();
 }

@@ -51,7 +51,6 @@ describe.concurrent('import', () => {
   it.each([
     ['missing', 1, 'Cannot read'],
     ['mail/notes.txt', 1, 'Cannot import'],
-    ['.', 2, 'lies within it'],
   ])('leaves nothing behind for the path %s', async (path, status, message) => {
     const result = await work.run(`import mail/a.eml ${path} --data never`);
     expect(result).toMatchObject({ status, stdout: '', stderr: expect.stringContaining(message) });

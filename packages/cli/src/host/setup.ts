@@ -1,7 +1,14 @@
 import { stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { files } from '@mailkeep/connector-files';
-import { type Archive, type ArchiveOptions, type Connector, createArchive, type Limits } from '@mailkeep/core';
+import {
+  type Archive,
+  type ArchiveOptions,
+  type Connector,
+  createArchive,
+  DEFAULT_LIMITS,
+  type Limits,
+} from '@mailkeep/core';
 import { sqlite } from '@mailkeep/store-sqlite';
 import { CliError, codeOf, messageOf } from '../errors.js';
 import { loadConfig } from './config.js';
@@ -17,10 +24,8 @@ export interface Globals {
 /** What the flags, the configuration and the environment add up to. Nothing is opened or written before `open`. */
 export interface Setup {
   tenant: string;
-  /** The data folder, unless the configuration keeps everything elsewhere. */
-  storageDir: string | undefined;
   filesConnector: Connector;
-  limits: Pick<Limits, 'maxMessageBytes' | 'maxZipDepth' | 'maxPageSize'>;
+  limits: Limits;
   open(options: { create: boolean }): Promise<Archive>;
 }
 
@@ -31,13 +36,11 @@ export async function loadSetup({ data, tenant, config: path }: Globals, env: No
   const { store = defaults.store, blobs = defaults.blobs, search = defaults.search, connectors = [] } = config;
   const builtIn = files();
   const filesConnector = connectors.find((connector) => connector?.provider === builtIn.provider) ?? builtIn;
-  const { maxMessageBytes = 256 * 2 ** 20, maxZipDepth = 3, maxPageSize = 1000 } = config.limits ?? {};
   const proof = proofOfArchive(config, dir);
   return {
     tenant,
-    storageDir: proof && dir,
     filesConnector,
-    limits: { maxMessageBytes, maxZipDepth, maxPageSize },
+    limits: { ...DEFAULT_LIMITS, ...config.limits },
     async open({ create }) {
       if (proof && !create) await requireArchive(dir, proof);
       const secret = config.secret ?? secretFromEnv(env) ?? (await (create ? readOrCreateSecret : readSecret)(dir));

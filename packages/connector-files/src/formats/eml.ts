@@ -2,6 +2,7 @@ import type { MessageItem } from '@mailkeep/core';
 import { openingOf } from '../bytes/text.js';
 import { looseFolders } from '../layout/folders.js';
 import { deliveryTime, maildirFolder, maildirTags } from '../layout/maildir.js';
+import { parseFromLine } from '../mbox/from-line.js';
 import { type Format, type InputFile, isAlwaysMail, otherFormat, tooLarge } from './format.js';
 import { looksLikeMail } from './headers.js';
 
@@ -19,6 +20,11 @@ export const eml: Format = {
 
 export function wholeMessage({ key, name, levels, maildir, modified }: InputFile, raw: Buffer): MessageItem {
   if (!maildir) return { kind: 'message', key, raw, folders: looseFolders(levels), tags: [], sourceTime: modified };
-  const sourceTime = deliveryTime(name) ?? modified;
+  const sourceTime = deliveryTime(name) ?? separatorTime(raw) ?? modified;
   return { kind: 'message', key, raw, folders: [maildirFolder(levels)], tags: maildirTags(name), sourceTime };
+}
+
+function separatorTime(raw: Buffer): Date | undefined {
+  const line = /^From [^\r\n]*/.exec(raw.toString('latin1', 0, 300))?.[0];
+  return line === undefined ? undefined : parseFromLine(line).time;
 }

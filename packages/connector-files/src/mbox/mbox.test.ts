@@ -15,6 +15,7 @@ describe('separators', () => {
     ['prose before quoted headers', '\nFrom what I see\nSubject: x\nTo: y@example.com\n'],
     ['a git patch', `See:\n\nFrom ${'a1'.repeat(20)} Mon Sep 17 00:00:00 2001\n${mail('[PATCH] x')}`],
     ['a separator without headers', `Like this:\n\n${FROM}and so on\n`],
+    ['an address before a line like a header', 'Hi\n\nFrom pat@example.com\nDate: tomorrow\nPlace: here\n'],
     ['a bare From', 'Text\n\nFrom \nhere\n'],
     ['an attached message', `--x\nContent-Type: message/rfc822\n\n${FROM}${c}--x--\n`],
   ])('does not cut at %s', async (_, body) => {
@@ -36,6 +37,21 @@ describe('separators', () => {
   it('cuts without a blank line, and takes only one blank line away', async () => {
     expect(await split(`${FROM}${a}${FROM}${b}`)).toEqual([a, b]);
     expect(await split(`${FROM}${a}\n\n${FROM}Subject: x`)).toEqual([`${a}\n`, 'Subject: x']);
+  });
+
+  it('cuts files that were joined with their byte-order marks', async () => {
+    expect(await split([a, b, c].map((message) => `\ufeff${mboxOf(message)}`).join(''))).toEqual([a, b, c]);
+  });
+
+  it('dates a Maildir entry by its From line before its file time, and opens no database of an archive', async () => {
+    const entry = `From x Tue Jan  2 10:00:00 2024\n${a}`;
+    const { messages } = await runTree({
+      'm/cur/entry': entry,
+      'm/new/.keep': '',
+      'm/tmp/.keep': '',
+      'data/store.db': b,
+    });
+    expect(messages.map(({ sourceTime }) => sourceTime?.toISOString())).toEqual(['2024-01-02T10:00:00.000Z']);
   });
 
   it('keeps messages that are empty or have no headers', async () => {

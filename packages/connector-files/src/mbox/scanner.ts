@@ -76,21 +76,25 @@ class Scanner {
     const { style, startAt, firstCutMustBeClear } = this.#options;
     const text = this.#text;
     if (!this.#piece) {
-      const at = startAt === 0 ? style.firstAt : 0;
+      const at = startAt === 0 ? style.firstAt : Math.max(0, text.indexOf('From '));
       this.#piece = this.#begin(readSeparator(text.slice(at, at + LOOK_AHEAD), style.newline), at);
     }
     let at = text.indexOf('From ', this.#scanned - this.#windowAt);
-    for (; at !== -1 && at < limit; at = text.indexOf('From ', at + 1)) {
+    // Files that were joined have kept their byte-order marks, each of which belongs to the separator after it.
+    const mark = style.encoding.width === 1 ? '\xef\xbb\xbf' : '\ufeff';
+    for (; at !== -1; at = text.indexOf('From ', at + 1)) {
+      const lineAt = text.endsWith(style.newline + mark, at) ? at - mark.length : at;
+      if (lineAt >= limit) break;
       const piece: Piece = this.#piece;
-      const depth = this.#windowAt + at < piece.contentAt ? -1 : this.#quoteDepth(at);
+      const depth = this.#windowAt + at < piece.contentAt ? -1 : this.#quoteDepth(lineAt);
       if (depth > 0 && piece.parts) piece.quotes.push({ at: this.#windowAt + at - 1, depth });
       if (depth !== 0) continue;
 
       const ahead = text.slice(at, at + LOOK_AHEAD);
       const line = readSeparator(ahead, style.newline);
-      const around = { before: text.slice(Math.max(0, at - LOOK_BEHIND), at), after: ahead.slice(line.length) };
+      const around = { before: text.slice(Math.max(0, lineAt - LOOK_BEHIND), lineAt), after: ahead.slice(line.length) };
       if (isSeparator(line, around, style, firstCutMustBeClear && piece.start === 0)) {
-        this.#extend(piece, at);
+        this.#extend(piece, lineAt);
         this.#piece = this.#begin(line, at);
         yield piece;
       } else {

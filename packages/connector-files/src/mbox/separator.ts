@@ -20,6 +20,7 @@ export interface MboxStyle {
   firstAt: number;
   /** Only in a series of patches does git's `From ` line separate messages. */
   isPatchSeries: boolean;
+  isDated: boolean;
 }
 
 export interface Separator extends FromLine {
@@ -37,7 +38,7 @@ export function mboxStyleOf(head: Buffer): MboxStyle | undefined {
   const after = text.slice(separator.length);
   const isMbox = separator.isDated || looksLikeMail(after) || (isAddress(separator) && beginsWithMailField(after));
   if (!isMbox || separator.length > MAX_LINE) return undefined;
-  return { encoding, newline, firstAt: skipped, isPatchSeries: separator.isGitPatch };
+  return { encoding, newline, firstAt: skipped, isPatchSeries: separator.isGitPatch, isDated: separator.isDated };
 }
 
 /** `text` begins with `From `. */
@@ -63,7 +64,7 @@ function isAddress({ sender }: FromLine): boolean {
 export function isSeparator(
   line: Separator,
   around: { before: string; after: string },
-  { newline, isPatchSeries }: MboxStyle,
+  { newline, isPatchSeries, isDated }: MboxStyle,
   mustBeClear: boolean,
 ): boolean {
   if (line.isMboxrd) return true;
@@ -76,7 +77,8 @@ export function isSeparator(
   if (line.isDated && followsBlank && FIELD.test(after)) return true;
   // A message without headers, or without anything.
   if (line.isDated && followsBlank && !line.sender.includes(' ') && /^(?:[\r\n]|$)/.test(after)) return true;
-  if (hasShape) return beginsWithMailField(after);
+  // Where separators carry a date, `From pat@example.com` alone is more likely a line of text.
+  if (hasShape) return isDated && !line.isDated ? looksLikeMail(after) : beginsWithMailField(after);
   // A local user name, or a date in a form that is not known here.
   return followsBlank && /^\S+$|^\S+ .*\d:\d\d.*\d$|^(?:-|\S+@\S+) .*\d/.test(line.sender) && looksLikeMail(after);
 }

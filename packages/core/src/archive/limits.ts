@@ -40,6 +40,8 @@ export const limitsSchema: z.ZodType<Limits> = z
   })
   .prefault({});
 
+export const DEFAULT_LIMITS: Readonly<Limits> = Object.freeze(limitsSchema.parse({}));
+
 export function tooLarge(maxBytes: number): MailkeepError {
   return new MailkeepError('TOO_LARGE', `The message is larger than limits.maxMessageBytes, ${maxBytes} bytes.`);
 }

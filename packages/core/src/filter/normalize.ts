@@ -1,8 +1,9 @@
 import { z } from 'zod';
-import { cleanText, normalizeAddress } from '../text.js';
+import { cleanText, normalizeAddress, normalizeLabel } from '../text.js';
 import type { Filter, FilterField, FilterValue } from './filter.js';
 
 const text = z.string().transform(cleanText);
+const label = z.string().transform(normalizeLabel);
 const address = z.string().transform(normalizeAddress);
 const time = z.union([
   z.int(),
@@ -17,8 +18,8 @@ const VALUES: Record<FilterField, z.ZodType<FilterValue>> = {
   senderEmail: address,
   messageIdHeader: text,
   recipients: address,
-  folders: text,
-  tags: text,
+  folders: label,
+  tags: label,
   sentAt: time,
   archivedAt: time,
   sizeBytes: z.int(),

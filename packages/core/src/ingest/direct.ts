@@ -82,7 +82,13 @@ async function archiveBatch(scope: Scope, chosenId: string | undefined, batch: W
   const parcels = groupByWeight(batch, weigh, PARCEL_BYTES);
   const sightings = (await allDone(parcels.map((parcel) => prepareArrivals(scope, parcel)))).flat();
   const committed = await commitBatch(scope, { sourceId, runId: null, sightings });
-  await indexCommitted(scope, committed.documents, committed.staleIds);
+  const repeated = committed.outcomes.flatMap(({ kind, messageId }) => (kind === 'duplicate' ? messageId : []));
+  await indexCommitted(scope, committed.documents, [...committed.staleIds, ...repeated]);
+  if (committed.staleIds.length > 0) {
+    // Indexing has derived their fields anew.
+    for (const message of await scope.read(({ messages }) => messages.get(repeated)))
+      committed.messages.set(message.id, message);
+  }
   committed.outcomes.forEach(({ kind, messageId }, i) => {
     const message = committed.messages.get(messageId);
     if (message) batch[i]?.resolve({ ...toEmail(message), isDuplicate: kind === 'duplicate' });
@@ -91,18 +97,21 @@ async function archiveBatch(scope: Scope, chosenId: string | undefined, batch: W
   });
 }
 
+/** Copies what it is given, since a caller may fill the same memory again. */
 async function readAll(input: RawMessage, maxBytes: number): Promise<Uint8Array> {
-  const source = typeof input === 'string' ? [Buffer.from(input)] : ArrayBuffer.isView(input) ? [input] : input;
   const pieces: Uint8Array[] = [];
   let size = 0;
+  const take = (piece: unknown): void => {
+    // A stream with an encoding set has already changed the bytes.
+    if (!isUint8Array(piece)) throw new TypeError('it gives something else than bytes; do not set an encoding on it');
+    size += piece.length;
+    if (size > maxBytes) throw tooLarge(maxBytes);
+    pieces.push(Buffer.from(piece));
+  };
   try {
-    for await (const piece of source) {
-      // A stream with an encoding set has already changed the bytes.
-      if (!isUint8Array(piece)) throw new TypeError('it gives something else than bytes; do not set an encoding on it');
-      size += piece.length;
-      if (size > maxBytes) throw tooLarge(maxBytes);
-      pieces.push(piece);
-    }
+    if (typeof input === 'string') take(Buffer.from(input));
+    else if (ArrayBuffer.isView(input)) take(input);
+    else for await (const piece of input) take(piece);
   } catch (error) {
     throw asMailkeepError(error, 'INVALID_INPUT', 'Could not read the message as bytes or a stream of bytes');
   }

@@ -1,12 +1,12 @@
 import type { MessageItem } from '../contracts/connector.js';
 import type { Envelope, MessageRecord, Recipient } from '../contracts/records.js';
-import { cleanText, normalizeAddress } from '../text.js';
+import { cleanText, normalizeAddress, normalizeLabel } from '../text.js';
 
 export function envelopeOf(item: Partial<Omit<MessageItem, 'kind' | 'raw'>>): Envelope {
   const time = item.sourceTime?.getTime();
   return {
-    folders: distinct(item.folders, cleanText),
-    tags: distinct(item.tags, cleanText),
+    folders: distinct(item.folders, normalizeLabel),
+    tags: distinct(item.tags, normalizeLabel),
     sourceTime: time === undefined || Number.isNaN(time) ? null : time,
     itemKey: item.key === undefined ? null : cleanText(item.key),
     envelopeRecipients: distinct(item.recipients, normalizeAddress),

@@ -11,7 +11,7 @@ export interface Address {
 /** Splits first and decodes after, so a comma inside a name makes no second person. Groups are flattened. */
 export function parseAddresses(text: string): Address[] {
   const addresses: Address[] = [];
-  for (const entry of addressparser(hideSpecials(text), { flatten: true })) {
+  for (const entry of addressparser(mend(hideSpecials(text)), { flatten: true })) {
     const name = cleanText(decodeWords(entry.name)).trim();
     const email = normalizeAddress(decodeWords(entry.address)).replace(/^'(.*@.*)'$/, '$1');
     // Some senders encode the whole of `Name <address>`.
@@ -20,6 +20,15 @@ export function parseAddresses(text: string): Address[] {
     else if (name || email) addresses.push({ name, email: email || null });
   }
   return addresses;
+}
+
+/** A quote or a bracket that is never closed would swallow the addresses after it, and a missing comma one more. */
+function mend(text: string): string {
+  const count = (pattern: RegExp): number => text.match(pattern)?.length ?? 0;
+  const quoted = count(/(?<!\\)"/g) % 2 === 0 ? text : text.replaceAll('"', '');
+  const closed =
+    count(/\(/g) > count(/\)/g) ? quoted.replace(/"[^"]*"|[()]/g, (match) => (match.length > 1 ? match : '')) : quoted;
+  return /["<(]/.test(closed) ? closed : closed.replace(/(@[\w.-]{1,255})\s+(?=[^\s@,;]{1,64}@)/g, '$1, ');
 }
 
 /** Senders leave punctuation bare in Q-encoded names, against RFC 2047 section 5. */

@@ -6,6 +6,7 @@ import { decode as decodeJapanese, normalizeCharset } from 'libmime/lib/charset'
 const ESC = 0x1b;
 const SAMPLE_BYTES = 2048;
 const MULTI_BYTE = /^(gb|big5|euc|shift|sjis|cp9[345]|windows-9[345]|ks|uhc)/i;
+const NOT_LATIN = new RegExp(`${MULTI_BYTE.source}|koi8|125[1356]|8859-?[5-8]$|874|866`, 'i');
 
 /**
  * Text from bytes whose label may be missing or wrong. What the bytes show comes first, then the label, then a guess.
@@ -19,15 +20,17 @@ export function decodeText(bytes: Buffer, label?: string): string {
   }
   if (isAscii(bytes)) return decodeSevenBit(bytes, charset);
 
-  // A short text in a double-byte charset can be valid UTF-8 by chance, so a label that fits it is believed.
-  const labelled = charset && MULTI_BYTE.test(charset) ? iconv.decode(bytes, charset) : undefined;
-  if (labelled !== undefined && bytes.length < 16 && !labelled.includes('\ufffd')) return labelled;
-  if (isUtf8(bytes)) return bytes.toString('utf8').replace(/^\ufeff/, '');
-
+  if (isUtf8(bytes)) {
+    const text = bytes.toString('utf8').replace(/^\ufeff/, '');
+    // A letter or two of another script can be valid UTF-8 by chance, so there a label that fits is believed.
+    const isChance =
+      NOT_LATIN.test(charset ?? '') && /^[^\x80-\uffff]*(?:[\x80-\u07ff][^\x80-\uffff]*){1,2}$/.test(text);
+    if (!isChance) return text;
+  }
   if (charset && !/^utf/i.test(charset)) {
-    const text = labelled ?? iconv.decode(bytes, charset);
+    const text = iconv.decode(bytes, charset);
     // A double-byte label is rarely a mere default, so it survives more damage.
-    if (brokenShare(text) <= (labelled === undefined ? 0.1 : 0.35)) return text;
+    if (brokenShare(text) <= (MULTI_BYTE.test(charset) ? 0.35 : 0.1)) return text;
   }
   const utf8 = bytes.toString('utf8');
   return brokenShare(utf8) <= 0.2 ? mendUtf8(bytes) : guess(bytes);

@@ -7,7 +7,7 @@ import { decodeWords } from './encoded-words.js';
 import { headerText } from './headers.js';
 import { htmlToText, metaCharset } from './html.js';
 import { bodyOf, type Part } from './structure.js';
-import { decodeTransfer } from './transfer.js';
+import { decodeTransfer, footerAt } from './transfer.js';
 
 export interface Content {
   /** What to show: every inline text part in order, and one of each set of alternatives. */
@@ -23,7 +23,8 @@ export interface Content {
 }
 
 const REPORTS = /^message\/(global-)?(delivery-status|disposition-notification|feedback-report|headers|partial)$/;
-const BODY_TYPES = /^text\/(plain|html|enriched|richtext|rfc822-headers|markdown|watch-html|x-amp-html)$/;
+const BODY_TYPES =
+  /^text\/(plain|html|enriched|richtext|rfc822-headers|markdown|watch-html|x-amp-html|x-diff|x-patch)$/;
 const MAX_FILENAME_BYTES = 1024;
 
 /** Whether reading a message's text needs this leaf's body. */
@@ -109,14 +110,22 @@ function isMimeNotice(text: string): boolean {
   return text.length < 400 && /\bMIME\b/i.test(text);
 }
 
+/** The bytes of a text part. A list server may have added a plain footer, or a gateway decoded it and left the label. */
+function textBytes(part: Part): [content: Buffer, footer: Buffer] {
+  const body = bodyOf(part);
+  const none = Buffer.alloc(0);
+  if (part.encoding !== 'base64') return [contentOf(part), none];
+  const text = body.toString('latin1');
+  const isProse = !/^\s*(?:[A-Za-z0-9+/]{12}|[A-Za-z0-9+/]+=)/.test(text) && /\w [\w,.']+ \w/.test(text.slice(0, 500));
+  return isProse ? [body, none] : [contentOf(part), body.subarray(footerAt(text))];
+}
+
 function decodePart(part: Part, isRecoded: boolean): string {
-  // Gateways that decode a body sometimes leave its label.
-  const isPlain =
-    part.encoding === 'base64' && /^[^\n]*\w [\w,.]+ \w/.test(bodyOf(part).toString('latin1', 0, 200).trim());
-  const bytes = isPlain ? bodyOf(part) : contentOf(part);
+  const [bytes, footer] = textBytes(part);
   const isHtml = part.type.endsWith('html');
   const label = part.params.charset ?? (isHtml ? metaCharset(bytes) : undefined);
-  const text = decodeText(bytes, isRecoded && /^utf-?16/i.test(label ?? '') ? undefined : label);
+  let text = decodeText(bytes, isRecoded && /^utf-?16/i.test(label ?? '') ? undefined : label);
+  if (footer.length > 0) text += `\n${decodeText(footer, label)}`;
   if (isHtml || part.type === 'text/enriched' || part.type === 'text/richtext') return htmlToText(text);
   const isJoined = part.params.format?.toLowerCase() === 'flowed' && part.params.delsp?.toLowerCase() === 'yes';
   if (isJoined) return libmime.decodeFlowed(text, true);

@@ -16,7 +16,7 @@ const ZONES = new Map(
 );
 
 const CLOCK = /(?<![\d:+-])(\d{1,2}) ?: ?(\d{1,2})(?: ?: ?(\d{1,2})(?:\.\d+)?)?(?![\d:])(?: ?([ap])\.?m\b\.?)?/;
-const NUMERIC_ZONE = /^ ?(?:\d{4} )?(?:gmt|utc?)? ?([+-])(\d{1,2}):?(\d{2})?(?!\d)/;
+const NUMERIC_ZONE = /^ ?(?:\d{4} )?(?:[a-z]{2,5})? ?([+-])(\d{1,2}):?(\d{2})?(?!\d)/;
 
 /**
  * Reads RFC 5322, asctime and ISO 8601 dates and their common misspellings. `Date.parse` is not used: it takes a time
@@ -28,7 +28,10 @@ export function parseDate(value: string): ParsedDate | undefined {
     .toLowerCase()
     .replace(/\([^()]*\)/g, ' ')
     .replace(/(?<=\d)t(?=\d)/, ' ')
-    .replace(/[\s,]+/g, ' ');
+    .replace(/[\s,]+/g, ' ')
+    // In several languages `mar` is Tuesday.
+    .replace(/^ ?[a-z]+\.? (?=\d\d?[ .-]+[a-z]{3})/, '')
+    .replace(/(?<=[a-z].*) (\d\d?)\.(\d\d)(?:\.(\d\d))?(?= |$)/, (_, h, m, s = '00') => ` ${h}:${m}:${s}`);
   const clock = CLOCK.exec(text);
   const before = clock ? text.slice(0, clock.index) : text;
   let after = clock ? text.slice(clock.index + clock[0].length) : '';

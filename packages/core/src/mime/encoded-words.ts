@@ -1,8 +1,8 @@
 import { decodeText } from './charset.js';
 import { decodeBase64 } from './transfer.js';
 
-/** RFC 2047 section 2, with the language suffix of RFC 2231 section 5. Spaces inside a word are tolerated. */
-export const ENCODED_WORD = /=\?([^?*\s]{1,80})(?:\*[^?\s]{0,40})?\?([bq])\?([^?]*)\?=/gi;
+/** RFC 2047 section 2, with the language suffix of RFC 2231 section 5. Spaces and `?` inside a word are tolerated. */
+export const ENCODED_WORD = /=\?([^?*\s]{1,80})(?:\*[^?\s]{0,40})?\?([bq])\?([^?]*(?:\?(?!=)[^?]*){0,8})\?=/gi;
 
 /**
  * Neighbouring words in one charset are joined as bytes before they are decoded, because senders cut characters in
@@ -14,9 +14,12 @@ export function decodeWords(text: string): string {
   let position = 0;
   let charset = '';
   let run: Buffer[] = [];
+  /** The last word's base64, if it ended inside a group of four. */
+  let open = '';
   const flush = (): void => {
     if (run.length > 0) result += decodeText(Buffer.concat(run), charset);
     run = [];
+    open = '';
   };
   for (const { 0: word, 1: label = '', 2: encoding = '', 3: payload = '', index } of text.matchAll(ENCODED_WORD)) {
     const between = text.slice(position, index);
@@ -24,7 +27,15 @@ export function decodeWords(text: string): string {
     if (!isNeighbour || label.toLowerCase() !== charset) flush();
     if (!isNeighbour) result += between;
     charset = label.toLowerCase();
-    run.push(encoding.toLowerCase() === 'b' ? decodeBase64(payload) : decodeQ(payload));
+    if (encoding.toLowerCase() === 'q') {
+      run.push(decodeQ(payload));
+      open = '';
+    } else {
+      const continues = open !== '' && (open.length + payload.length) % 4 === 0;
+      if (continues) run.pop();
+      run.push(decodeBase64(continues ? open + payload : payload));
+      open = continues || payload.length % 4 === 0 ? '' : payload;
+    }
     position = index + word.length;
   }
   flush();

@@ -18,7 +18,7 @@ export function htmlToText(html: string): string {
     if (BLOCK.has(name)) text += '\0';
     else if (SPACED.has(name)) text += ' ';
   };
-  const source = html.replaceAll('\0', '');
+  const source = withoutTraps(html.replaceAll('\0', ''));
   const tokenizer = new Tokenizer(
     { decodeEntities: true },
     {
@@ -65,6 +65,18 @@ export function htmlToText(html: string): string {
     .replace(/\s{2,}|[^\S ]/g, ' ')
     .replace(/ ?\0[ \0]*/g, '\n')
     .trim();
+}
+
+/** Inside these elements nothing is a tag, so one that is never closed would take the rest of the page with it. */
+function withoutTraps(html: string): string {
+  const lastClose = new Map<string, number>();
+  const pattern = /<(\/?)(script|style|title|textarea|xmp|iframe|noembed|noframes|plaintext)\b[^<>]{0,2000}>/gi;
+  for (const { 1: slash, 2: name = '', index } of html.matchAll(pattern))
+    if (slash) lastClose.set(name.toLowerCase(), index);
+  return html.replace(pattern, (tag, slash: string, name: string, at: number) => {
+    const isClosed = slash !== '' || (!tag.endsWith('/>') && at < (lastClose.get(name.toLowerCase()) ?? -1));
+    return isClosed && HIDDEN.has(name.toLowerCase()) ? tag : '<p>';
+  });
 }
 
 /** The charset that a page declares for itself. */

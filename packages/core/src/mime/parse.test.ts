@@ -153,6 +153,43 @@ const CASES = {
     'Content-Type: multipart/mixed; boundary=x\n\nThis is in MIME format.\n--x\n\none\n--x--\nfooter\n',
     { text: 'one', bodies: ['one', 'footer'] },
   ],
+  'comments and spaces in a type': [
+    'Content-Type: (x) multipart / mixed; boundary=a(b) (c)\n\n--a(b)\nContent-Type: text/plain; charset=iso-8859-2 (Latin 2)\n\n\xbf\xb3\n--a(b)--',
+    { text: 'żł' },
+  ],
+  'a wrong boundary': [multipart('mixed', pdf).replace('"mixed"', 'other'), { filenames: ['a.pdf'] }],
+  'a footer after base64 without padding': [
+    `Content-Transfer-Encoding: base64\n\n${base64('hello zebras')}\n\nSent from my phone`,
+    { text: 'hello zebras\nSent from my phone' },
+  ],
+  'a greeting labelled base64': [
+    'Content-Transfer-Encoding: base64\n\nHello,\n\nthe zebra is here',
+    { text: 'Hello,\n\nthe zebra is here' },
+  ],
+  'base64 cut across encoded words': [
+    'Subject: =?utf-8?B?aGVsbG8gem?= =?utf-8?B?VicmE=?= =?utf-8?Q?_ok?_yes?=\n\n',
+    { subject: 'hello zebra ok? yes' },
+  ],
+  'address lists with a missing partner or comma': [
+    'To: Pat (Sales <a@x.test>, b@x.test\nCc: "Unclosed <a@x.test>, b@x.test\nBcc: a@x.test b@x.test\n\n',
+    Object.fromEntries(['to', 'cc', 'bcc'].map((kind) => [kind, [{ email: 'a@x.test' }, { email: 'b@x.test' }]])),
+  ],
+  'references that are none': [
+    'References: <null>\nIn-Reply-To: Message from Pat <pat@x.test> of "Monday"\n\n',
+    { references: [] },
+  ],
+  'HTML elements that are never closed': [
+    'Content-Type: text/html\n\n<script src="x"/><title>one<b>!</b><style>p{}</style><style><p>two',
+    { text: 'one!\ntwo' },
+  ],
+  'short UTF-8 labelled GB2312': [
+    `Content-Type: text/plain; charset=gb2312\n\n${raw('会议通知')}`,
+    { text: '会议通知' },
+  ],
+  'Cyrillic that is UTF-8 by chance': [
+    `Content-Type: text/plain; charset=windows-1251\n\n${raw('Её', 'cp1251')}`,
+    { text: 'Её' },
+  ],
   'a boundary that never comes': ['Content-Type: multipart/mixed; boundary=x\n\nonly text', { text: 'only text' }],
   'a missing last delimiter': [
     'Content-Type: multipart/mixed; boundary=x\n\n--x \n\none\n--xy\n--x\n\ntwo',
@@ -170,7 +207,7 @@ const CASES = {
   'no headers': ['Note: just text\n\nmore', { text: 'Note: just text\n\nmore', error: 'It has no mail headers' }],
   'base64 in padded pieces, with a footer': [
     'Content-Transfer-Encoding: base64\n\nb25lIA==\ndHdvIQ==\n\n-- \nTo unsubscribe, write.',
-    { text: 'one two!' },
+    { text: 'one two!\n-- \nTo unsubscribe, write.' },
   ],
   'plain text labelled base64': [
     'Content-Transfer-Encoding: base64\n\nThis was never encoded.',

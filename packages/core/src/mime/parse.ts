@@ -23,6 +23,8 @@ export interface ParsedMessage extends Content {
   subject: string;
   from: Address[];
   to: Address[];
+  /** Whom it was redirected to. */
+  resentTo: Address[];
   cc: Address[];
   bcc: Address[];
   date: ParsedDate | undefined;
@@ -102,7 +104,7 @@ function assemble(view: View, root: Part, limits: ParseLimits, error: string | n
 
   const from = addresses('from');
   const messageId = value('message-id');
-  const references = [...new Set([...messageIds(value('references')), ...messageIds(value('in-reply-to'), 1)])];
+  const references = [...new Set([...messageIds(value('references')), ...repliedTo(value('in-reply-to'))])];
   // The root and the nearest ancestors are what holds a thread together.
   references.splice(1, Math.max(0, references.length - MAX_REFERENCES));
   const fields = {
@@ -113,6 +115,7 @@ function assemble(view: View, root: Part, limits: ParseLimits, error: string | n
       .trim(),
     from: from.some(({ email }) => email !== null) ? from : [...from, ...addresses('sender')],
     to: addresses('to'),
+    resentTo: ['resent-to', 'resent-cc', 'resent-bcc'].flatMap(addresses),
     cc: addresses('cc'),
     bcc: addresses('bcc'),
     date: parseDate(value('date')),
@@ -122,10 +125,14 @@ function assemble(view: View, root: Part, limits: ParseLimits, error: string | n
   return Object.assign(content, fields, { root, isInPlace: !view.isRecoded, error });
 }
 
-function messageIds(text: string, limit?: number): string[] {
-  const ids = (text.match(/<[^<>]+>/g) ?? []).map(bracketed).filter((id) => id !== '<>');
-  // Old clients write `Message from Pat <pat@example.com> of … <id>`, where only the last is a Message-ID.
-  return limit !== undefined && !text.startsWith('<') ? ids.slice(-limit) : ids.slice(0, limit);
+function messageIds(text: string): string[] {
+  return (text.match(/<[^<>]+>/g) ?? []).map(bracketed).filter((id) => !/^<(null|none|unknown)?>$/i.test(id));
+}
+
+/** Old clients write `Message from Pat <pat@example.com> of … <id>`, where only what stands last is a Message-ID. */
+function repliedTo(text: string): string[] {
+  if (text.startsWith('<')) return messageIds(text).slice(0, 1);
+  return text.endsWith('>') ? messageIds(text).slice(-1) : [];
 }
 
 function bracketed(id: string): string {

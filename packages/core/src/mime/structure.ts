@@ -100,7 +100,11 @@ function isMessageFile(part: Part): boolean {
 function parseValue(raw: string | undefined): { value: string; params: Record<string, string> } {
   if (!raw) return { value: '', params: {} };
   // A missing semicolon would hide the parameter after it.
-  const mended = raw.replace(/^([\w.+-]+\/[\w.+-]+)[ \t]*(?<![\w.+-])(?=[\w*-]+=)/, '$1;');
+  // RFC 2045 section 5.1 allows comments and spaces between the tokens; in a file name, brackets are meant.
+  const mended = raw
+    .replace(/^(?:\([^()]*\)\s*)?([\w.+-]+)\s*\/\s*/, '$1/')
+    .replace(/^([\w.+-]+\/[\w.+-]+)[ \t]+(?=[\w*-]+=)/, '$1;')
+    .replace(/\b((?:boundary|charset|format|delsp)=[^\s";]{1,200})\s+\([^()]*\)/gi, '$1');
   const { value, params } = libmime.parseHeaderValue(mended);
   return { value: value.toLowerCase(), params };
 }
@@ -112,9 +116,17 @@ function textParam(raw: string | undefined, name: string, charset: string | unde
   return value ? decodeWords(value) : null;
 }
 
+/** The declared boundary; or if no line has that, the one that the body plainly uses. */
+function boundaryOf(part: Part): string | undefined {
+  const { boundary } = part.params;
+  const body = bodyOf(part);
+  if (boundary !== undefined && body.includes(`--${boundary}`, 0, 'latin1')) return boundary;
+  return /^--(\S[^\r\n]{0,200}?)[ \t\r]*\ncontent-[\w-]+:/im.exec(body.toString('latin1', 0, 16_384))?.[1];
+}
+
 /** RFC 2046 section 5.1.1. The line break before a delimiter belongs to it; the last delimiter may be missing. Sets `margins`. */
 function* splitBody(part: Part): Generator<[number, number]> {
-  const { boundary } = part.params;
+  const boundary = boundaryOf(part);
   if (boundary === undefined) return;
   const bytes = part.bytes.subarray(0, part.bodyEnd);
   const delimiter = Buffer.from(`--${boundary}`, 'latin1');

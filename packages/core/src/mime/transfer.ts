@@ -10,7 +10,13 @@ export function isEncoded(encoding: string): boolean {
 }
 
 const DECODERS = new Map<string, (body: Buffer) => Buffer>([
-  ['base64', (body) => decodeBase64(body.toString('latin1'))],
+  [
+    'base64',
+    (body) => {
+      const text = body.toString('latin1');
+      return decodeBase64(text.slice(0, footerAt(text)));
+    },
+  ],
   ['quoted-printable', (body) => libqp.decode(body)],
   ['x-uuencode', decodeUu],
   ['uuencode', decodeUu],
@@ -24,12 +30,17 @@ export function decodeBase64(text: string): Buffer {
     return Buffer.from(text, 'base64');
   const bytes = Buffer.allocUnsafe(Math.ceil((text.length * 3) / 4));
   let length = 0;
-  for (const [piece] of text.matchAll(/[^=]+/g)) {
-    // A list server's footer after the padding is not part of the file.
-    if (length > 0 && /[^A-Za-z0-9+/\s]/.test(piece.slice(0, 200))) break;
-    length += bytes.write(piece, length, 'base64');
-  }
+  for (const [piece] of text.matchAll(/[^=]+/g)) length += bytes.write(piece, length, 'base64');
   return bytes.subarray(0, length);
+}
+
+/** Where plain text begins in a body labelled base64: a footer after a blank line or the padding. Else its length. */
+export function footerAt(text: string): number {
+  const stray = /[^A-Za-z0-9+/= \t\r\n]|[^ \t\r\n][ \t]{1,9}[^ \t\r\n]/.exec(text)?.index;
+  if (stray === undefined) return text.length;
+  const lineStart = text.lastIndexOf('\n', stray) + 1;
+  const before = text.slice(Math.max(0, lineStart - 8), lineStart);
+  return lineStart > 8 && /(?:=|\n)\r?\n$/.test(before) ? lineStart : text.length;
 }
 
 function decodeUu(body: Buffer): Buffer {

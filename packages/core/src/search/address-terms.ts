@@ -25,5 +25,5 @@ export function addressValues({ name, email }: Address): string[] {
 
 /** An address or a part of one as a single term, before `shorten`. */
 export function wholeTerm(text: string): string {
-  return fold(text).replace(/[\s\p{Cc}"|]/gu, '');
+  return fold(text.slice(0, 1000)).replace(/[\s\p{Cc}"|]/gu, '');
 }

@@ -17,7 +17,7 @@ export function documentText(parsed: ParsedMessage, delivered: readonly Address[
     body: terms(parsed.bodies),
     subject: termsOf(parsed.subject),
     from: addresses(parsed.from),
-    to: addresses(parsed.to),
+    to: addresses([...parsed.to, ...parsed.resentTo]),
     cc: addresses(parsed.cc),
     bcc: addresses([...parsed.bcc, ...delivered]),
     filename: terms(parsed.filenames),

@@ -17,21 +17,64 @@ export async function askEngine<T>(scope: Scope, call: () => Promise<T>): Promis
 }
 
 /**
- * Notices an index that was lost or replaced, and puts every message back in the backlog. With `byCount`, which costs
- * more, it also notices one that has merely lost entries.
+ * Notices an index that was lost, replaced, emptied or restored from an older copy, and puts every message back in the
+ * backlog. With `byCount`, which costs more, it also notices one that has lost entries here and there.
  */
 export async function checkIndex(scope: Scope, { byCount = false } = {}): Promise<void> {
   const value = `${TERMS_VERSION} ${scope.search.name} ${await askEngine(scope, () => scope.search.identity())}`;
-  const { isKnown, expected } = await scope.read(async ({ settings, messages, backlog }) => {
-    const [known] = await settings.get([SETTING]);
+  const { known, isEmpty, witness, expected } = await scope.read(async ({ settings, messages, backlog }) => {
+    const [waiting] = await backlog.list({ limit: 1 });
+    // The newest message that should be in the index.
+    const [settled] = await messages.list({ limit: 1, descending: true, after: waiting?.messageId });
     return {
-      isKnown: known?.value === value || (await messages.list({ limit: 1 })).length === 0,
+      known: (await settings.get([SETTING]))[0]?.value,
+      isEmpty: !waiting && !settled,
+      witness: settled ? [settled.id] : [],
       expected: byCount ? (await messages.count()) - (await backlog.count()) : 0,
     };
   });
-  if (isKnown && (expected <= 0 || (await countIndexed(scope)) >= expected)) return;
-  await markAllUnindexed(scope);
+  if (isEmpty) return;
+  // Until an index is known, nothing has left the backlog.
+  if (known !== undefined) {
+    const isWhole = known === value && (await missingEntries(scope, witness)).length === 0;
+    if (isWhole && (expected <= 0 || (await countIndexed(scope)) >= expected)) return;
+    await markAllUnindexed(scope);
+  }
   await scope.write(({ settings }) => settings.put([{ name: SETTING, value }]));
+}
+
+/** Of these messages, those that the store takes for indexed, but that the index lacks or has in an older state. */
+export async function missingEntries(scope: Scope, ids: string[]): Promise<string[]> {
+  if (ids.length === 0) return [];
+  // The store is read before the index and again after it, so that work under way is not taken for a fault.
+  const settled = (): Promise<Map<string, number>> =>
+    scope.read(async ({ messages, backlog }) => {
+      const revisions = new Map((await messages.revisions(ids)).map(({ id, revision }) => [id, revision]));
+      for (const { messageId } of await backlog.get(ids)) revisions.delete(messageId);
+      return revisions;
+    });
+  const expected = await settled();
+  const filter = { op: 'in', field: 'id', values: ids } as const;
+  await askEngine(scope, async () => {
+    for await (const entries of scope.search.scan(scope.tenantId, { query: EVERYTHING, filter })) {
+      for (const { id, revision } of entries) if (expected.get(id) === revision) expected.delete(id);
+    }
+  });
+  const now = expected.size > 0 ? await settled() : expected;
+  return [...expected].flatMap(([id, revision]) => (now.get(id) === revision ? id : []));
+}
+
+/** Compares entry by entry, and puts what the index lacks in the backlog. */
+export async function markMissing(scope: Scope): Promise<void> {
+  for await (const page of pages(scope.read, ({ messages }) => messages)) {
+    scope.signal.throwIfAborted();
+    const missing = await missingEntries(
+      scope,
+      page.map(({ id }) => id),
+    );
+    if (missing.length > 0)
+      await scope.write(({ backlog }) => backlog.put(missing.map((messageId) => ({ messageId }))));
+  }
 }
 
 async function countIndexed(scope: Scope): Promise<number> {

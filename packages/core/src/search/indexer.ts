@@ -15,13 +15,20 @@ export interface MessageFailure {
   reason: string;
 }
 
-/** Indexes what was just committed. A failure is reported, not thrown: the mail is safe, and stays in the backlog. */
-export async function indexCommitted(scope: Scope, documents: SearchDocument[], staleIds: string[]): Promise<boolean> {
-  if (documents.length + staleIds.length === 0) return true;
+/**
+ * Indexes what was just committed, and those of `otherIds` that are in the backlog. A failure is reported, not thrown:
+ * the mail is safe, and stays in the backlog.
+ */
+export async function indexCommitted(scope: Scope, documents: SearchDocument[], otherIds: string[]): Promise<boolean> {
+  if (documents.length + otherIds.length === 0) return true;
   try {
     await checkIndex(scope);
     await indexDocuments(scope, documents);
-    await indexFromStore(scope, [...new Set(staleIds)]);
+    const waiting = otherIds.length > 0 ? await scope.read(({ backlog }) => backlog.get(otherIds)) : [];
+    await indexFromStore(
+      scope,
+      waiting.map(({ messageId }) => messageId),
+    );
     return true;
   } catch (error) {
     scope.events.fail(error, scope.tenantId, 'Could not index new mail; it is archived, and stays in the backlog');

@@ -4,7 +4,7 @@ import type { Query } from '../contracts/search.js';
 import { EVERYTHING, type Filter } from '../filter/filter.js';
 import { groupByWeight, pages } from '../paging.js';
 import { allSources } from '../sources/sources.js';
-import { askEngine, checkIndex } from './index-health.js';
+import { askEngine, markMissing } from './index-health.js';
 import { drainBacklog, type MessageFailure } from './indexer.js';
 import { parseQuery } from './parse-query.js';
 import { isFilter, leavesOf, mapLeaves } from './query.js';
@@ -36,7 +36,7 @@ export async function allMatches(scope: Scope, query: Query, filter: Filter = EV
     const total = await scope.read(({ messages }) => messages.count(where));
     return { total, pages: pages(scope.read, ({ messages }) => messages, { where, limit: 200 }), unknown: [] };
   }
-  await checkIndex(scope, { byCount: true });
+  await markMissing(scope);
   const unknown = await drainBacklog(scope);
   const ids: string[] = [];
   await askEngine(scope, async () => {

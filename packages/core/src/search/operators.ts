@@ -1,7 +1,7 @@
 import type { Query, TextField, TextMatch } from '../contracts/search.js';
 import type { FilterField } from '../filter/filter.js';
 import { utcDay } from '../mime/dates.js';
-import { normalizeAddress } from '../text.js';
+import { normalizeAddress, normalizeLabel } from '../text.js';
 import { wholeTerm } from './address-terms.js';
 import { join } from './query.js';
 import { asPrefix, shorten, termsOf } from './words.js';
@@ -86,8 +86,8 @@ export const OPERATORS: ReadonlyMap<string, Operator> = new Map<string, Operator
     (term) => phrase([field], term),
   ]),
   ['mailbox', exact('userEmail', normalizeAddress)],
-  ['folder', exact('folders')],
-  ['tag', exact('tags')],
+  ['folder', exact('folders', normalizeLabel)],
+  ['tag', exact('tags', normalizeLabel)],
   ['source', exact('ingestionSourceId')],
   ['msgid', exact('messageIdHeader', (value) => `<${value.replace(/[\s<>]+/g, '')}>`)],
   ['thread', exact('threadId', lowerCase)],

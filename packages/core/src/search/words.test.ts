@@ -18,6 +18,10 @@ it.each([
   ['!!! 🎉', ''],
 ])('cuts %s into terms', (text, terms) => expect(termsOf(text)).toBe(terms));
 
+it('takes megabytes without a break, of letters or of accents', () => {
+  expect(termsOf(`${'ab'.repeat(4_000_000)} a${'\u0301\u0316'.repeat(500_000)} end`)).toMatch(/ a end$/);
+});
+
 it('keeps long words apart', () => {
   expect(termsOf(`${'x'.repeat(300)}a`)).not.toBe(termsOf(`${'x'.repeat(300)}b`));
 });

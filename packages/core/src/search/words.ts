@@ -10,8 +10,9 @@ const UNSPACED =
 const LETTER = '[\\p{L}\\p{N}\\p{M}]';
 /** Soft hyphens, joiners, direction marks and variation selectors: unseen, and no break in a word. */
 const UNSEEN = '\\u00ad\\u200c-\\u200f\\u202a-\\u202e\\u2060\\u2066-\\u2069\\ufeff\\p{Variation_Selector}';
+/** A longer run counts as several words, which bounds the stack of this pattern and the time of normalising. */
 const WORD = new RegExp(
-  `[${LETTER}&&[${UNSPACED}]][\\u3099\\u309a\\uff9e\\uff9f\\u1160-\\u11ff]{0,2}|[[${LETTER}${UNSEEN}]--[${UNSPACED}]]+`,
+  `[${LETTER}&&[${UNSPACED}]][\\u3099\\u309a\\uff9e\\uff9f\\u1160-\\u11ff]{0,2}|[[${LETTER}${UNSEEN}]--[${UNSPACED}]]{1,500}`,
   'gv',
 );
 /** Marks that decorate a letter. Those that spell, such as Indic vowels and Japanese voicing, stay. */

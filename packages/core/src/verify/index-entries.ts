@@ -1,36 +1,22 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Scope } from '../archive/kernel.js';
 import type { MessageRecord } from '../contracts/records.js';
-import { EVERYTHING } from '../filter/filter.js';
-import { strayEntries } from '../search/index-health.js';
+import { missingEntries, strayEntries } from '../search/index-health.js';
 import { liveRuns } from '../sources/runs.js';
 import type { Problem } from './problem.js';
 
 const PATIENCE_MS = 2000;
 
-/** Finds messages that the store takes for indexed, but that the index lacks or has in an older state. */
 export async function checkEntries(scope: Scope, messages: readonly MessageRecord[]): Promise<Problem[]> {
-  const ids = messages.map(({ id }) => id);
-  // The store is read before the index and again after it, so that work under way is not taken for a fault.
-  const settled = (): Promise<Map<string, number>> =>
-    scope.read(async (repositories) => {
-      const revisions = new Map((await repositories.messages.revisions(ids)).map(({ id, revision }) => [id, revision]));
-      for (const { messageId } of await repositories.backlog.get(ids)) revisions.delete(messageId);
-      return revisions;
-    });
-  const expected = await settled();
-  const filter = { op: 'in', field: 'id', values: ids } as const;
-  for await (const entries of scope.search.scan(scope.tenantId, { query: EVERYTHING, filter })) {
-    for (const { id, revision } of entries) if (expected.get(id) === revision) expected.delete(id);
-  }
-  const now = expected.size > 0 ? await settled() : expected;
-  return [...expected]
-    .filter(([id, revision]) => now.get(id) === revision)
-    .map(([id]) => ({
-      kind: 'index',
-      messageId: id,
-      message: `Message ${id} is missing or stale in the index. Reindex.`,
-    }));
+  const missing = await missingEntries(
+    scope,
+    messages.map(({ id }) => id),
+  );
+  return missing.map((id) => ({
+    kind: 'index',
+    messageId: id,
+    message: `Message ${id} is missing or stale in the index. Reindex.`,
+  }));
 }
 
 export async function checkLeftovers(scope: Scope): Promise<Problem[]> {
