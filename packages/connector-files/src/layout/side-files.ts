@@ -1,4 +1,4 @@
-const SYSTEM = /^(?:\._.*|\.DS_Store|\.localized|\.directory|Thumbs\.db|desktop\.ini|Icon\r)$/is;
+const SYSTEM = /^(?:\._.*|\.DS_Store|\.localized|\.keep|\.gitkeep|\.directory|Thumbs\.db|desktop\.ini|Icon\r)$/is;
 const MAIL_CLIENT = new RegExp(
   `^(?:${[
     'table_of_contents|Info\\.plist|.*\\.emlxpart',
