@@ -23,17 +23,19 @@ export interface SqlDialect {
   fromText(kind: ColumnKind, text: Expression<unknown>): Expression<unknown>;
   /** For `uuid`, `hash` and `list`: a column's value as text. */
   toText(kind: ColumnKind, column: Expression<unknown>): Expression<unknown>;
+  /** Whether a value is among the rows of a query, in the form that makes best use of an index. */
+  isAmong(value: Expression<unknown>, query: Expression<unknown>): RawBuilder<boolean>;
   /** Tells the planner that most rows pass a condition. */
   likely(condition: RawBuilder<boolean>): RawBuilder<boolean>;
   /** A query that gives a row if the table exists. */
   findTable(name: string): RawBuilder<unknown>;
 }
 
-/** A database, as the Store needs it. Its errors are MailkeepErrors. */
+/** A database, as the Store needs it. Its errors are MailkeepErrors. After a lost connection, `work` may run again. */
 export interface SqlDatabase extends Plugin {
   dialect: SqlDialect;
   /** A transaction on one snapshot. */
   read<T>(work: (db: Db) => Promise<T>): Promise<T>;
-  /** A durable transaction that excludes every other with the same `lock`, in any process. */
-  write<T>(lock: string, work: (db: Db) => Promise<T>): Promise<T>;
+  /** A durable transaction that excludes every other with the same `lock`, in any process. `null` needs none. */
+  write<T>(lock: string | null, work: (db: Db) => Promise<T>): Promise<T>;
 }

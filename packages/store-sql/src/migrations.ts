@@ -42,10 +42,21 @@ const FIRST_TABLES: Record<string, TableDefinition> = {
   thread_links: { columns: { key: 'hash', thread_id: 'uuid' }, isCompact: true },
   deletions: { columns: { message_id: 'uuid', audit_id: 'integer' }, isCompact: true },
   chunks: {
-    columns: { hash: 'hash', blob_key: 'text', size_bytes: 'integer', stored_bytes: 'integer', refs: 'integer' },
+    columns: {
+      hash: 'hash',
+      blob_key: 'text',
+      blob_version: 'text?',
+      is_encrypted: 'boolean',
+      is_cold: 'boolean',
+      written_at: 'integer',
+      size_bytes: 'integer',
+      stored_bytes: 'integer',
+      refs: 'integer',
+    },
     isCompact: true,
   },
-  loose_blobs: { columns: { id: 'uuid', lease: 'json', keys: 'json' } },
+  loose_blobs: { columns: { id: 'uuid', lease: 'json', retry_at: 'integer?', keys: 'json' } },
+  leases: { columns: { name: 'text', token: 'text', lease: 'json' } },
   backlog: { columns: { message_id: 'uuid' }, isCompact: true },
   sources: {
     columns: {
@@ -69,6 +80,7 @@ const FIRST_TABLES: Record<string, TableDefinition> = {
       finished_at: 'integer?',
       error: 'text?',
       lease: 'json',
+      job: 'json',
     },
     indexes: [['source_id', 'id'], ['status']],
   },

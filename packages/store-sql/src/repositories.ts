@@ -10,6 +10,10 @@ export function repositories(db: Db, dialect: SqlDialect, tenantId: string): cor
   const chunks = table<core.ChunkRecord>('chunks', {
     hash: 'hash',
     blobKey: 'text',
+    blobVersion: 'text',
+    isEncrypted: 'boolean',
+    isCold: 'boolean',
+    writtenAt: 'integer',
     sizeBytes: 'integer',
     storedBytes: 'integer',
     refs: 'integer',
@@ -30,9 +34,10 @@ export function repositories(db: Db, dialect: SqlDialect, tenantId: string): cor
       },
     },
     looseBlobs: repository(
-      table<core.LooseBlobsRecord>('loose_blobs', { id: 'uuid', lease: 'json', keys: 'json' }),
+      table<core.LooseBlobsRecord>('loose_blobs', { id: 'uuid', lease: 'json', retryAt: 'integer', keys: 'json' }),
       'id',
     ),
+    leases: repository(table<core.LeaseRecord>('leases', { name: 'text', token: 'text', lease: 'json' }), 'name'),
     backlog: repository(table<core.BacklogRecord>('backlog', { messageId: 'uuid' }), 'messageId'),
     sources: repository(table<core.SourceRecord>('sources', SOURCES), 'id'),
     cursors: repository(table<core.CursorRecord>('cursors', { key: 'hash', sourceId: 'uuid', cursor: 'json' }), 'key'),
@@ -62,6 +67,7 @@ const RUNS: Columns<core.RunRecord> = {
   finishedAt: 'integer',
   error: 'text',
   lease: 'json',
+  job: 'json',
 };
 
 const SKIPPED: Columns<core.SkippedRecord> = {

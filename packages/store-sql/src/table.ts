@@ -40,7 +40,10 @@ export class Table<T extends object> {
     const kind = this.columns[field];
     if (values.length === 1) return sql<boolean>`${this.column(field)} = ${this.value(field, values[0])}`;
     const list = this.dialect.scalars(sql.val(JSON.stringify(values.map((value) => encode(kind, value)))));
-    return sql<boolean>`${this.column(field)} in (select ${this.dialect.fromText(kind, sql.ref('value'))} from ${list})`;
+    return this.dialect.isAmong(
+      this.column(field),
+      sql`select ${this.dialect.fromText(kind, sql.ref('value'))} from ${list}`,
+    );
   }
 
   /** `rest` follows the select list, from `from` on. */
@@ -86,7 +89,7 @@ export class Table<T extends object> {
     const onConflict = key ? `on conflict (tenant_id, "${snakeCase(key)}") do ${action}` : '';
     // Without a `where`, SQLite would read `on` as part of a join.
     await sql`insert into ${sql.table(this.name)} (tenant_id, ${sql.raw(names.join(', '))})
-      select ${this.tenantId}, ${sql.join(values)} from ${dialect.elements(sql.val(rows))} where true
+      select ${dialect.fromText('text', sql.val(this.tenantId))}, ${sql.join(values)} from ${dialect.elements(sql.val(rows))} where true
       ${sql.raw(onConflict)}`.execute(this.db);
   }
 }

@@ -23,6 +23,7 @@ export const sqliteDialect: SqlDialect = {
     );
     return sql`lower(concat_ws('-', ${sql.join(groups)}))`;
   },
+  isAmong: (value, query) => sql<boolean>`${value} in (${query})`,
   likely: (condition) => sql<boolean>`likely(${condition})`,
   findTable: (name) => sql`select 1 from sqlite_schema where type = 'table' and name = ${name}`,
 };

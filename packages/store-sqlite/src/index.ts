@@ -1,10 +1,10 @@
 import { join, resolve } from 'node:path';
 import { type BlobStore, parseOptions, type Search, type Store } from '@mailkeep/core';
-import { sqlStore } from '@mailkeep/store-sql';
+import { sqlBlobs, sqlSearch, sqlStore } from '@mailkeep/store-sql';
 import { z } from 'zod';
 import { sqliteBlobs } from './blobs.js';
 import { sqliteDatabase } from './connection/database.js';
-import { sqliteSearch } from './search/search.js';
+import { fts5 } from './search/engine.js';
 
 export interface SqliteOptions {
   /** The archive's folder, on a local disk. It is made if it is missing. */
@@ -30,7 +30,7 @@ export function sqlite(options: SqliteOptions): { store: Store; blobs: BlobStore
   return {
     store: sqlStore(file('store.db', 4096, true)),
     // A compressed message is about 2 KiB, so pages of 4 KiB would stay half empty.
-    blobs: sqliteBlobs(file('blobs.db', 32_768, true)),
-    search: sqliteSearch(file('search.db', 4096, false)),
+    blobs: sqlBlobs(file('blobs.db', 32_768, true), sqliteBlobs),
+    search: sqlSearch(file('search.db', 4096, false), fts5),
   };
 }

@@ -7,5 +7,6 @@ export {
   type TestSource,
 } from './connector-suite.js';
 export type { Fixture, SetUp } from './fixture.js';
+export { queueSuite } from './queue-suite.js';
 export { searchSuite } from './search-suite.js';
 export { storeSuite } from './store-suite.js';

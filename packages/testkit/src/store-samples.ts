@@ -69,6 +69,10 @@ export const SAMPLES: { [Name in keyof Repositories]: (n: number, version: numbe
   chunks: (n, version) => ({
     hash: hex(n, 32),
     blobKey: hex(n, 14),
+    blobVersion: n % 2 ? null : 'v',
+    isEncrypted: n % 2 === 0,
+    isCold: n % 3 === 0,
+    writtenAt: n,
     sizeBytes: n,
     storedBytes: 2 ** 31,
     refs: version,
@@ -76,8 +80,10 @@ export const SAMPLES: { [Name in keyof Repositories]: (n: number, version: numbe
   looseBlobs: (n, version) => ({
     id: uuid(n),
     keys: ['a', 'b'],
+    retryAt: version > 1 ? n : null,
     lease: version > 1 ? null : { owner: AWKWARD, expiresAt: n },
   }),
+  leases: (n, version) => ({ name: hex(n, 4), token: String(version), lease: { owner: AWKWARD, expiresAt: n } }),
   backlog: (n) => ({ messageId: uuid(n) }),
   sources: (n, version) => ({
     id: uuid(n),
@@ -102,6 +108,7 @@ export const SAMPLES: { [Name in keyof Repositories]: (n: number, version: numbe
     finishedAt: version > 1 ? 2 : null,
     error: version > 1 ? AWKWARD : null,
     lease: null,
+    job: version > 1 ? null : { settings: { a: AWKWARD }, attempts: n },
   }),
   skipped: (n, version) => ({
     key: hex(n, 16),

@@ -68,6 +68,7 @@ export function storeSuite(name: string, setUp: SetUp<Store>): void {
         await chunks.put(range(3).map((n) => SAMPLES.chunks(n, 1)));
         expect(await messages.totals({ op: 'gt', field: 'sizeBytes', value: 2 })).toEqual({ count: 2, sizeBytes: 7 });
         expect(await chunks.totals()).toEqual({ count: 3, storedBytes: 3 * 2 ** 31 });
+        expect(await chunks.count({ isEncrypted: false, isCold: true })).toBe(1);
         expect(await messages.revisions([uuid(3), uuid(9)])).toEqual([{ id: uuid(3), revision: 3 }]);
       });
       expect(await store.read('b', ({ messages }) => messages.revisions([uuid(3)]))).toEqual([]);
@@ -144,12 +145,12 @@ export function storeSuite(name: string, setUp: SetUp<Store>): void {
 
     it('has its tenants and their data after a restart', async () => {
       const first = await open();
-      for (const tenant of ['b', 'a\'"/é', 'B'])
+      for (const tenant of ['', 'b', 'a\'"/é', 'B'])
         await first.write(tenant, ({ messages }) => messages.put([message(1)]));
       await first.read('only read', ({ messages }) => messages.count());
       await first.close?.();
       const second = await open();
-      expect((await second.tenants()).sort()).toEqual(['B', 'a\'"/é', 'b']);
+      expect((await second.tenants()).sort()).toEqual(['', 'B', 'a\'"/é', 'b']);
       expect(await second.read('B', ({ messages }) => messages.get([uuid(1)]))).toEqual([message(1)]);
     });
   });

@@ -4,6 +4,7 @@ import type { ExportOptions, ExportResult } from '../export/export.js';
 import type { IngestOptions, IngestResult, RawMessage } from '../ingest/direct.js';
 import type { Email, EmailDetail } from '../messages/email.js';
 import type { ListMessagesOptions } from '../messages/read.js';
+import type { RewriteResult } from '../originals/rewrite.js';
 import type { Page, PageOptions } from '../paging.js';
 import type { ReindexResult } from '../search/reindex.js';
 import type { SearchOptions, SearchPage } from '../search/search.js';
@@ -33,6 +34,16 @@ export interface TenantArchive {
   /** Reads every original again, and rebuilds all that is derived from it. Search keeps working meanwhile. */
   reindex(options?: TaskOptions): Promise<ReindexResult>;
   status(): Promise<Status>;
+  /**
+   * Encrypts the blobs from before `encryption` was on, and moves old ones as `tiering` says. Background work does the
+   * same every hour. Mail stays readable meanwhile, and an interrupted call is carried on by the next.
+   */
+  rewriteBlobs(options?: TaskOptions): Promise<RewriteResult>;
+  /**
+   * Makes the tenant's originals and credentials unreadable for good, and closes it to new mail. Needs
+   * `enableDeletion`, and asks every RetentionHook. What is not encrypted stays, such as subjects and the index.
+   */
+  destroyKey(): Promise<void>;
 }
 
 /** An id that does not exist in this tenant is `NOT_FOUND`. */
@@ -60,6 +71,8 @@ export interface Sources {
    * the run goes on. Rejects when the source cannot be listed, the archive cannot be written, or the signal aborts.
    */
   sync(id: string, options?: SyncOptions): Promise<Run>;
+  /** Hands a run to background work, in any process that has called `start`. It survives the loss of its worker. */
+  enqueue(id: string, options?: Pick<SyncOptions, 'providerConfig'>): Promise<Run>;
   /** Newest first. */
   runs(id: string, options?: PageOptions): Promise<Page<Run>>;
   /** The items that were excluded or failed, and have not been archived since. */
@@ -75,6 +88,8 @@ export interface Archive extends TenantArchive {
   /** A tenant exists from its first write on. Its id has 1 to 128 characters, and case matters. */
   tenant(id: string): TenantArchive;
   tenants(): Promise<string[]>;
+  /** Wraps every tenant's key with the present `secret` or wrapper. No mail is rewritten. */
+  rotateSecret(): Promise<{ tenants: number }>;
   /** Listens to all tenants, in this process. Returns a function that stops listening. */
   on<Name extends keyof ArchiveEvents>(name: Name, listener: (event: ArchiveEvents[Name]) => unknown): () => void;
   /** Starts background work, which keeps the process alive until `close`. */

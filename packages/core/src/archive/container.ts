@@ -1,6 +1,8 @@
 // tsyringe throws on import without this.
 import 'reflect-metadata';
 import { type DependencyContainer, type InjectionToken, instanceCachingFactory, container as root } from 'tsyringe';
+import { Keyring } from '../keys/keyring.js';
+import { tieredBlobs } from '../originals/tiers.js';
 import { inProcessQueue } from '../queue/in-process.js';
 import { WorkerPool } from '../workers/pool.js';
 import { Events } from './events.js';
@@ -12,6 +14,7 @@ const OPTIONS: InjectionToken<CheckedOptions> = Symbol('options');
 const QUEUE: InjectionToken<Kernel['queue']> = Symbol('queue');
 const WORKERS: InjectionToken<WorkerPool> = Symbol('workers');
 const EVENTS: InjectionToken<Events> = Symbol('events');
+const KEYS: InjectionToken<Keyring> = Symbol('keys');
 const KERNEL: InjectionToken<Kernel> = Symbol('kernel');
 
 /** Wires one archive in a child container of its own. Nothing is registered in the root, which all would share. */
@@ -24,16 +27,26 @@ export function wireKernel(options: CheckedOptions): Kernel {
   provide(QUEUE, (parts) => parts.resolve(OPTIONS).queue ?? inProcessQueue());
   provide(WORKERS, (parts) => new WorkerPool(parts.resolve(OPTIONS).workerThreads));
   provide(EVENTS, (parts) => new Events(parts.resolve(OPTIONS).logger));
+  provide(KEYS, (parts) => {
+    const { encryption, secret, previousSecrets } = parts.resolve(OPTIONS);
+    return new Keyring({ wrapper: typeof encryption === 'boolean' ? undefined : encryption, secret, previousSecrets });
+  });
   provide(KERNEL, (parts) => {
-    const { store, blobs, search, connectors, retentionHooks, enableDeletion, secret, limits, clock } =
+    const { store, blobs, search, tiering, connectors, retentionHooks, enableDeletion, limits, clock, ...timing } =
       parts.resolve(OPTIONS);
     return {
-      ...{ store, blobs, search, connectors, retentionHooks, enableDeletion, secret, limits },
+      ...{ store, search, connectors, retentionHooks, enableDeletion, limits },
+      blobs: tieredBlobs(blobs, tiering?.blobs),
+      tierAfterDays: tiering?.afterDays,
+      leaseMs: timing.leaseMs,
+      maintenanceCron: timing.maintenanceCron,
+      keys: parts.resolve(KEYS),
       now: clock ? () => clock().getTime() : () => Date.now(),
       queue: parts.resolve(QUEUE),
       workers: parts.resolve(WORKERS),
       events: parts.resolve(EVENTS),
       lifecycle: new Lifecycle(),
+      unreturnedLeases: new Set<string>(),
       ingestLines: new Map(),
     };
   });

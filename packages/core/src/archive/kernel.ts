@@ -5,6 +5,7 @@ import type { RetentionHook } from '../contracts/retention-hook.js';
 import type { Search } from '../contracts/search.js';
 import type { Repositories, Store } from '../contracts/store.js';
 import type { Waiting } from '../ingest/direct.js';
+import type { Keyring } from '../keys/keyring.js';
 import type { WorkerPool } from '../workers/pool.js';
 import type { Events } from './events.js';
 import type { Lifecycle } from './lifecycle.js';
@@ -13,6 +14,7 @@ import type { Limits } from './limits.js';
 /** The parts of one archive. */
 export interface Kernel {
   store: Store;
+  /** Both tiers. */
   blobs: BlobStore;
   search: Search;
   queue: Queue;
@@ -20,12 +22,17 @@ export interface Kernel {
   connectors: ReadonlyMap<string, Connector>;
   retentionHooks: readonly RetentionHook[];
   enableDeletion: boolean;
-  secret: string | undefined;
+  keys: Keyring;
+  tierAfterDays: number | undefined;
+  leaseMs: number;
+  maintenanceCron: string;
   limits: Limits;
   now(): number;
   workers: WorkerPool;
   events: Events;
   lifecycle: Lifecycle;
+  /** Tokens of leases that this archive could not give back. It need not wait for them to end. */
+  unreturnedLeases: Set<string>;
   /** The calls of `ingest` that wait for a commit, by tenant and source. */
   ingestLines: Map<string, Waiting[]>;
 }
@@ -39,6 +46,13 @@ export interface Scope extends Kernel {
   signal: AbortSignal;
   read<T>(work: (repositories: Repositories) => Promise<T>): Promise<T>;
   write<T>(work: (repositories: Repositories) => Promise<T>): Promise<T>;
+}
+
+/** Holds the settings of the archive as a whole. No host can name it. */
+export const SYSTEM_TENANT = '';
+
+export async function tenantIds(store: Store): Promise<string[]> {
+  return (await store.tenants()).filter((id) => id !== SYSTEM_TENANT);
 }
 
 export function scopeOf(kernel: Kernel, tenantId: string, actor: string, signal: AbortSignal): Scope {

@@ -1,5 +1,6 @@
 import { hostname } from 'node:os';
 import type { Lease } from '../contracts/records.js';
+import type { Scope } from './kernel.js';
 
 export function newLease(now: number, durationMs: number): Lease {
   return { owner: `${process.pid}@${hostname()}`, expiresAt: now + durationMs };
@@ -20,4 +21,20 @@ export function isAbandoned({ owner, expiresAt }: Lease, now: number): boolean {
   } catch (error) {
     return (error as NodeJS.ErrnoException).code === 'ESRCH';
   }
+}
+
+/** Calls `renew` well before a lease would end. Gives what stops that. */
+export function keepRenewing(scope: Scope, renew: () => Promise<unknown>): () => Promise<void> {
+  let renewing: Promise<unknown> | undefined;
+  const timer = setInterval(() => {
+    renewing ??= renew()
+      .catch((error: unknown) => scope.events.fail(error, scope.tenantId, 'Could not renew a lease'))
+      .finally(() => {
+        renewing = undefined;
+      });
+  }, scope.leaseMs / 4);
+  return async () => {
+    clearInterval(timer);
+    await renewing;
+  };
 }

@@ -6,6 +6,7 @@ import type { Queue } from '../contracts/queue.js';
 import type { RetentionHook } from '../contracts/retention-hook.js';
 import type { Search } from '../contracts/search.js';
 import type { Store } from '../contracts/store.js';
+import type { KeyWrapper } from '../keys/wrapping.js';
 import type { Logger } from './events.js';
 import { type Limits, limitsSchema } from './limits.js';
 
@@ -19,8 +20,18 @@ export interface ArchiveOptions {
   retentionHooks?: readonly RetentionHook[];
   /** Allows `messages.delete`. Default: false. */
   enableDeletion?: boolean;
-  /** Encrypts the credentials of sources. At least 16 characters; use 32 random bytes. */
+  /** Wraps the tenants' data keys, which encrypt credentials and mail. At least 16 characters; use 32 random bytes. */
   secret?: string;
+  /** Still accepted for unwrapping. Drop them once `rotateSecret` has finished. */
+  previousSecrets?: readonly string[];
+  /** Encrypts blobs, under `secret` or the host's own wrapper. Once on for an archive, it stays on. Default: false. */
+  encryption?: boolean | KeyWrapper;
+  /** Moves blobs to a second store some days after they were archived. */
+  tiering?: { blobs: BlobStore; afterDays: number };
+  /** How long a silent process keeps its work before another may take it over. Default: 60,000. */
+  leaseMs?: number;
+  /** When background work looks for what is left to do. Default: every minute. */
+  maintenanceCron?: string;
   limits?: Partial<Limits>;
   /** Threads that parse and compress. Default: one a core, at most 4. */
   workerThreads?: number;
@@ -43,9 +54,11 @@ function implementing<T>(contract: string, methods: (keyof T & string)[]): z.Zod
 
 const providersOf = ({ provider, aliases = [] }: Connector): string[] => [provider, ...aliases];
 
+const blobStore = implementing<BlobStore>('BlobStore', ['put', 'get', 'list', 'delete']);
+
 export const optionsSchema = z.strictObject({
   store: implementing<Store>('Store', ['read', 'write', 'tenants']),
-  blobs: implementing<BlobStore>('BlobStore', ['put', 'get', 'list', 'delete']),
+  blobs: blobStore,
   search: implementing<Search>('Search', ['identity', 'index', 'remove', 'query', 'scan']),
   queue: implementing<Queue>('Queue', ['enqueue', 'schedule', 'unschedule', 'work']).optional(),
   connectors: z
@@ -64,6 +77,16 @@ export const optionsSchema = z.strictObject({
   retentionHooks: z.array(implementing<RetentionHook>('RetentionHook', ['beforeDelete'])).default([]),
   enableDeletion: z.boolean().default(false),
   secret: z.string().min(16).optional(),
+  previousSecrets: z.array(z.string()).default([]),
+  encryption: z
+    .union(
+      [z.boolean(), implementing<KeyWrapper>('KeyWrapper', ['wrap', 'unwrap'])],
+      'Expected true, false or { wrap, unwrap }',
+    )
+    .default(false),
+  tiering: z.strictObject({ blobs: blobStore, afterDays: z.number().min(0) }).optional(),
+  leaseMs: z.int().min(100).max(86_400_000).default(60_000),
+  maintenanceCron: z.string().default('* * * * *'),
   limits: limitsSchema,
   workerThreads: z
     .int()

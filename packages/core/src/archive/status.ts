@@ -14,8 +14,10 @@ export interface Status {
   unindexed: number;
   /** Items that failed and have not been archived since. */
   failedItems: number;
-  /** Blobs of deleted mail or of interrupted writes that are still in the blob store. */
+  /** Blobs that nothing uses any more but that are still in the blob store, those under a lock included. */
   blobsAwaitingDeletion: number;
+  /** Blobs from before encryption was switched on. `null` while it is off. */
+  unencryptedBlobs: number | null;
   auditEntries: number;
 }
 
@@ -38,6 +40,7 @@ export async function status(scope: Scope): Promise<Status> {
       unindexed: await backlog.count(),
       failedItems: await skipped.count({ kind: 'failed' }),
       blobsAwaitingDeletion,
+      unencryptedBlobs: scope.keys.isEncrypting ? await chunks.count({ isEncrypted: false }) : null,
       auditEntries: await audit.count(),
     };
   });

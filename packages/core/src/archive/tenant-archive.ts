@@ -2,10 +2,13 @@ import { z } from 'zod';
 import { parseOptions } from '../errors.js';
 import { exportMessages } from '../export/export.js';
 import { ingest } from '../ingest/direct.js';
+import { destroyKey } from '../keys/destroy.js';
 import { deleteMessage } from '../messages/delete.js';
 import { getAttachment, getMessage, getRaw, listMessages } from '../messages/read.js';
+import { rewriteBlobs } from '../originals/rewrite.js';
 import { reindex } from '../search/reindex.js';
 import { search } from '../search/search.js';
+import { enqueueRun } from '../sources/queued.js';
 import { getRun, listRuns, listSkipped } from '../sources/runs.js';
 import { createSource, deleteSource, getSource, listSources, updateSource } from '../sources/sources.js';
 import { syncSource } from '../sources/sync.js';
@@ -54,6 +57,7 @@ export function tenantArchive(kernel: Kernel, id: string): TenantArchive {
       update: method('update the source', updateSource),
       delete: method('delete the source', deleteSource),
       sync: method('archive from the source', syncSource),
+      enqueue: method('queue a run', enqueueRun),
       runs: method('list the runs', listRuns),
       skipped: method('list the skipped items', listSkipped),
     },
@@ -62,5 +66,7 @@ export function tenantArchive(kernel: Kernel, id: string): TenantArchive {
     verify: method('verify', verify),
     reindex: method('reindex', reindex),
     status: method('read the status', status),
+    rewriteBlobs: method('rewrite the blobs', rewriteBlobs),
+    destroyKey: method('destroy the key', destroyKey),
   };
 }

@@ -10,7 +10,7 @@ export interface AuditEntry extends Omit<AuditRecord, 'timestamp' | 'details' | 
 /** What happened, before it is chained. */
 export interface AuditEvent extends Partial<Pick<AuditRecord, 'result' | 'severity'>> {
   actionType: 'CREATE' | 'UPDATE' | 'DELETE' | 'IMPORT' | 'SYNC' | 'REINDEX' | 'EXPORT';
-  targetType: 'ArchivedEmail' | 'IngestionSource' | 'SystemEvent';
+  targetType: 'ArchivedEmail' | 'IngestionSource' | 'SystemSettings' | 'SystemEvent';
   targetId: string | null;
   details: JsonObject;
 }

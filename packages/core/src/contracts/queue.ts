@@ -7,8 +7,8 @@ export interface Queue extends Plugin {
   /** Enqueues the job on a cron pattern, in UTC. Scheduling an equal job again replaces its pattern. */
   schedule(job: Job, cron: string): Promise<void>;
   unschedule(job: Job): Promise<void>;
-  /** Runs jobs in this process from now on. `close` aborts the signal and waits for the handler. */
-  work(handler: JobHandler): Promise<void>;
+  /** Runs jobs in this process from now on. `onError` hears of the queue's own trouble. `close` aborts the signal and waits. */
+  work(handler: JobHandler, onError: (error: unknown) => void): Promise<void>;
 }
 
 export interface Job {

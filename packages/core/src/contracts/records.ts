@@ -97,6 +97,13 @@ export interface DeletionRecord {
 export interface ChunkRecord {
   hash: string;
   blobKey: string;
+  /** Where the blob store keeps versions. */
+  blobVersion: string | null;
+  isEncrypted: boolean;
+  /** It is in the second tier. */
+  isCold: boolean;
+  /** When it was first archived. */
+  writtenAt: number;
   sizeBytes: number;
   storedBytes: number;
   /** The number of messages that use it. */
@@ -114,6 +121,16 @@ export interface LooseBlobsRecord {
   id: string;
   keys: string[];
   lease: Lease | null;
+  /** A lock has kept them; when to try again. */
+  retryAt: number | null;
+}
+
+/** Work that one process at a time may do. */
+export interface LeaseRecord {
+  name: string;
+  /** Known to the holder alone. */
+  token: string;
+  lease: Lease;
 }
 
 /** A message whose entry in the index may be missing, stale or left over. */
@@ -159,6 +176,8 @@ export interface RunRecord {
   finishedAt: number | null;
   error: string | null;
   lease: Lease | null;
+  /** For a run that any worker may carry on: its sealed settings, and the attempts since it last committed. */
+  job: { settings: JsonObject; attempts: number } | null;
 }
 
 /** An item that was not archived, as the last run to meet it left it. */

@@ -7,6 +7,7 @@ import type {
   CursorRecord,
   DeletionRecord,
   IdentityRecord,
+  LeaseRecord,
   LooseBlobsRecord,
   MessageRecord,
   RunRecord,
@@ -16,7 +17,7 @@ import type {
   ThreadLinkRecord,
 } from './records.js';
 
-/** The only source of truth. Transactions are not nested, and their repositories see one tenant only. */
+/** The only source of truth. Transactions are not nested, and their repositories see one tenant only. If one is lost with its connection, the Store may run its `work` again. */
 export interface Store extends Plugin {
   /** Runs `work` on one snapshot, without waiting for writers. */
   read<T>(tenantId: string, work: (repositories: Repositories) => Promise<T>): Promise<T>;
@@ -25,7 +26,7 @@ export interface Store extends Plugin {
    * once the commit would survive a power loss. If `work` rejects, nothing is kept and its error is passed on.
    */
   write<T>(tenantId: string, work: (repositories: Repositories) => Promise<T>): Promise<T>;
-  /** Every tenant that has had a committed write. */
+  /** Every tenant that has had a committed write. The kernel keeps its own settings under the empty id. */
   tenants(): Promise<string[]>;
 }
 
@@ -36,6 +37,7 @@ export interface Repositories {
   deletions: Repository<DeletionRecord, 'messageId'>;
   chunks: ChunkRepository;
   looseBlobs: Repository<LooseBlobsRecord, 'id'>;
+  leases: Repository<LeaseRecord, 'name'>;
   backlog: Repository<BacklogRecord, 'messageId'>;
   sources: Repository<SourceRecord, 'id'>;
   cursors: Repository<CursorRecord, 'key', Pick<CursorRecord, 'sourceId'>>;
@@ -72,6 +74,7 @@ export interface MessageRepository extends Repository<MessageRecord, 'id', Filte
   totals(where?: Filter): Promise<{ count: number; sizeBytes: number }>;
 }
 
-export interface ChunkRepository extends Repository<ChunkRecord, 'hash'> {
+export interface ChunkRepository
+  extends Repository<ChunkRecord, 'hash', Partial<Pick<ChunkRecord, 'isEncrypted' | 'isCold'>>> {
   totals(): Promise<{ count: number; storedBytes: number }>;
 }

@@ -5,8 +5,10 @@ import type { MessageRecord } from '../contracts/records.js';
 import type { SearchDocument } from '../contracts/search.js';
 import type { Repositories } from '../contracts/store.js';
 import { MailkeepError } from '../errors.js';
+import { refuseIfDestroyed } from '../keys/keyring.js';
 import { toEmail } from '../messages/email.js';
-import { type NewChunk, referToChunks, releaseStaged, stageChunks } from '../originals/write.js';
+import { referToChunks } from '../originals/references.js';
+import { type NewChunk, withStaged } from '../originals/stage.js';
 import { toDocument } from '../search/document.js';
 import { requireSource } from '../sources/sources.js';
 import { identityKeys, type Outcome, type Plan, planBatch } from './plan.js';
@@ -34,24 +36,17 @@ export interface Committed extends Pick<Plan, 'outcomes' | 'messages'> {
 export async function commitBatch(scope: Scope, batch: Batch): Promise<Committed> {
   const keys = batch.sightings.map((sighting) => identityKeys(batch.sourceId, sighting));
   for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
-    const staged = await stageChunks(scope, async (repositories) => {
-      await requireSource(repositories, batch.sourceId);
-      const known = new Set((await repositories.identities.get(keys.flat())).map(({ key }) => key));
-      return batch.sightings.flatMap((sighting, i) =>
-        keys[i]?.some((key) => known.has(key)) ? [] : chunksOf(sighting),
-      );
-    });
-    const committed = await scope
-      .write(async (repositories) => {
+    const committed = await withStaged(
+      scope,
+      (repositories) => lackingChunks(repositories, batch, keys),
+      async (repositories, staged) => {
         await requireSource(repositories, batch.sourceId);
+        await refuseIfDestroyed(scope, repositories);
         const plan = await planBatch(repositories, batch.sourceId, batch.sightings, keys);
         const originals = [...plan.added.values()].map(({ chunks }) => chunks);
         return (await referToChunks(repositories, staged, originals)) && applyPlan(scope, repositories, batch, plan);
-      })
-      .catch(async (error: unknown) => {
-        await releaseStaged(scope, staged);
-        throw error;
-      });
+      },
+    );
     if (!committed) continue;
     const stored = committed.outcomes.filter(({ kind }) => kind === 'stored');
     if (stored.length > 0 && scope.events.has('archived')) {
@@ -63,8 +58,17 @@ export async function commitBatch(scope: Scope, batch: Batch): Promise<Committed
   throw new MailkeepError('CONFLICT', 'Other processes kept removing the chunks of this batch. Try again.');
 }
 
-function chunksOf({ chunks, blobs }: Sighting): NewChunk[] {
-  return chunks.map(({ hash, sizeBytes, start, end }) => ({ hash, sizeBytes, blob: blobs.subarray(start, end) }));
+/** The chunks of new messages that the store does not have, each once. */
+async function lackingChunks(repositories: Repositories, batch: Batch, keys: string[][]): Promise<NewChunk[]> {
+  await requireSource(repositories, batch.sourceId);
+  const known = new Set((await repositories.identities.get(keys.flat())).map(({ key }) => key));
+  const lacking = new Map<string, NewChunk>();
+  for (const { chunks, blobs } of batch.sightings.filter((_, i) => !keys[i]?.some((key) => known.has(key)))) {
+    for (const { hash, sizeBytes, start, end } of chunks)
+      lacking.set(hash, { hash, sizeBytes, blob: blobs.subarray(start, end) });
+  }
+  for (const { hash } of await repositories.chunks.get([...lacking.keys()])) lacking.delete(hash);
+  return [...lacking.values()];
 }
 
 async function applyPlan(scope: Scope, repositories: Repositories, batch: Batch, plan: Plan): Promise<Committed> {

@@ -1,6 +1,7 @@
 import { promisify } from 'node:util';
 import { crc32, deflateRawSync, inflateRaw, inflateRawSync } from 'node:zlib';
 import { MailkeepError } from '../errors.js';
+import { seal, unseal } from '../keys/cipher.js';
 import { DICTIONARY } from './dictionary.js';
 
 // A blob is "MK", a format version, a codec, the CRC-32 of the content, and the content. See docs/storage-format.md.
@@ -8,6 +9,8 @@ const VERSION = 1;
 const STORED = 0;
 const DEFLATED = 1;
 const HEADER_BYTES = 8;
+/** With codec 2, the rest is another blob, sealed. */
+const ENCRYPTED_HEADER = Buffer.from([0x4d, 0x4b, VERSION, 2]);
 
 /** Below this, handing the work to another thread costs more than doing it. */
 const INLINE_BYTES = 64 * 1024;
@@ -40,4 +43,16 @@ export async function decodeBlob(blob: Buffer, sizeBytes: number): Promise<Buffe
   if (blob[3] === STORED) return content;
   const options = { dictionary: DICTIONARY, maxOutputLength: Math.max(1, sizeBytes), chunkSize: sizeBytes + 64 };
   return sizeBytes < INLINE_BYTES ? inflateRawSync(content, options) : promisify(inflateRaw)(content, options);
+}
+
+/** The chunk's hash is authenticated with it, so one blob cannot stand in for another. */
+export function encryptBlob(blob: Uint8Array, key: Uint8Array, hash: string): Buffer {
+  return Buffer.concat([ENCRYPTED_HEADER, seal(key, blob, hash)]);
+}
+
+export function decryptBlob(stored: Buffer, key: Uint8Array, hash: string): Buffer {
+  const { length } = ENCRYPTED_HEADER;
+  const blob = ENCRYPTED_HEADER.equals(stored.subarray(0, length)) && unseal(key, stored.subarray(length), hash);
+  if (blob) return blob;
+  throw new MailkeepError('DAMAGED', 'it fails authentication');
 }

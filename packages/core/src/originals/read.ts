@@ -1,18 +1,17 @@
 import { createHash } from 'node:crypto';
 import type { Scope } from '../archive/kernel.js';
 import type { ChunkRecord, ChunkRef, MessageRecord } from '../contracts/records.js';
-import { isMailkeepError, MailkeepError, messageOf } from '../errors.js';
-import { sha256 } from '../hash.js';
+import { isMailkeepError, MailkeepError } from '../errors.js';
 import { pack } from '../workers/bytes.js';
-import { decodeBlob } from './blob-format.js';
+import { ChunkReader } from './chunk-reader.js';
 
 /** Reads the originals of some messages, and never hands out a byte of a chunk that does not match its hash. */
 export class Originals {
-  readonly #scope: Scope;
+  readonly #reader: ChunkReader;
   readonly #chunks: Map<string, ChunkRecord>;
 
   private constructor(scope: Scope, chunks: ChunkRecord[]) {
-    this.#scope = scope;
+    this.#reader = new ChunkReader(scope);
     this.#chunks = new Map(chunks.map((chunk) => [chunk.hash, chunk]));
   }
 
@@ -57,18 +56,9 @@ export class Originals {
   async #chunk(message: MessageRecord, { hash }: ChunkRef): Promise<Buffer> {
     const record = this.#chunks.get(hash);
     if (!record) throw damaged(message, `the store has no chunk ${hash}`);
-    const pieces: Uint8Array[] = [];
-    try {
-      for await (const piece of this.#scope.blobs.get(record.blobKey)) pieces.push(piece);
-    } catch (error) {
-      const isLost = isMailkeepError(error, 'BLOB_MISSING') || isMailkeepError(error, 'DAMAGED');
-      throw isLost ? damaged(message, `blob ${record.blobKey} cannot be read: ${error.message}`, error) : error;
-    }
-    const chunk = await decodeBlob(Buffer.concat(pieces), record.sizeBytes).catch((error: unknown) => {
-      throw damaged(message, `blob ${record.blobKey} was changed: ${messageOf(error)}`, error);
-    });
-    if (sha256(chunk) !== hash) throw damaged(message, `blob ${record.blobKey} does not match its hash`);
-    return chunk;
+    const content = await orDamage(this.#reader.read(record));
+    if (!isMailkeepError(content)) return content.chunk;
+    throw content.code === 'DAMAGED' ? damaged(message, content.message, content.cause) : content;
   }
 }
 
@@ -76,12 +66,12 @@ function damaged({ id }: MessageRecord, problem: string, cause?: unknown): Mailk
   return new MailkeepError('DAMAGED', `The original of message ${id} is damaged: ${problem}`, { cause });
 }
 
-/** For work that goes on past a damaged original, but not past a storage that is down. */
+/** For work that goes on past an original that is lost, but not past a storage that is down. */
 export async function orDamage<T>(work: Promise<T>): Promise<T | MailkeepError> {
   try {
     return await work;
   } catch (error) {
-    if (isMailkeepError(error, 'DAMAGED')) return error;
+    if (isMailkeepError(error, 'DAMAGED') || isMailkeepError(error, 'KEY_DESTROYED')) return error;
     throw error;
   }
 }
@@ -89,6 +79,6 @@ export async function orDamage<T>(work: Promise<T>): Promise<T | MailkeepError> 
 /** With `readWeight`, bounds how many originals are read at once, and how many bytes. */
 export const READ_AHEAD_BYTES = 8 * 1024 * 1024;
 
-export function readWeight({ sizeBytes }: MessageRecord): number {
+export function readWeight({ sizeBytes }: { sizeBytes: number }): number {
   return sizeBytes + READ_AHEAD_BYTES / 32;
 }

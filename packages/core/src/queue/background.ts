@@ -1,38 +1,75 @@
-import { type Kernel, type Scope, scopeOf } from '../archive/kernel.js';
+import { exclusively } from '../archive/exclusive.js';
+import { type Kernel, type Scope, scopeOf, tenantIds } from '../archive/kernel.js';
 import type { Job } from '../contracts/queue.js';
 import { isMailkeepError } from '../errors.js';
 import { sweepBlobs } from '../originals/loose-blobs.js';
+import { rewriteBlobs } from '../originals/rewrite.js';
+import { listAll } from '../paging.js';
+import { checkIndex } from '../search/index-health.js';
 import { drainBacklog } from '../search/indexer.js';
+import { workOnRun } from '../sources/queued.js';
 import { closeAbandonedRuns } from '../sources/runs.js';
 
-const TICK: Job = { name: 'tick' };
+/** Looking for blobs to rewrite reads every chunk's record. */
+const REWRITE_CRON = '17 * * * *';
 
-/** Each job does whatever the store says is left, so it does no harm to run one twice or to lose one. */
-const TENANT_JOBS = new Map<string, (scope: Scope) => Promise<unknown>>([
-  ['index', drainBacklog],
-  ['sweep', sweepBlobs],
-  ['close-runs', closeAbandonedRuns],
+type Work = (scope: Scope, job: Job) => Promise<unknown>;
+
+/** In one process at a time; another that gets the same job passes it over. */
+function alone(work: Work): Work {
+  return (scope, job) => exclusively(scope, ['job', job.name, job.targetId].join(' ').trim(), (own) => work(own, job));
+}
+
+/** Each does whatever the store says is left, so it does no harm to run one twice or to lose one. */
+const JOBS = new Map<string, Work>([
+  ['inspect', inspect],
+  ['index', alone((scope) => drainBacklog(scope))],
+  ['sweep', alone(sweepBlobs)],
+  ['rewrite', alone((scope) => rewriteBlobs(scope))],
+  ['run', alone((scope, { targetId = '' }) => workOnRun(scope, targetId))],
 ]);
 
+/** Finds what a tenant has left to do. As long as that is nothing, it only reads. */
+async function inspect(scope: Scope): Promise<void> {
+  const { tenantId, queue, events } = scope;
+  await closeAbandonedRuns(scope);
+  await checkIndex(scope).catch((error: unknown) => events.fail(error, tenantId, 'Could not check the search index'));
+  const jobs = await scope.read(
+    async ({ runs, backlog, looseBlobs }): Promise<Job[]> => [
+      ...(await listAll(runs, { status: 'running' })).flatMap(({ id, job }) =>
+        job ? { name: 'run', targetId: id } : [],
+      ),
+      ...(await backlog.list({ limit: 1 })).map(() => ({ name: 'index' })),
+      ...(await looseBlobs.list({ limit: 1 })).map(() => ({ name: 'sweep' })),
+    ],
+  );
+  for (const job of jobs) await queue.enqueue({ ...job, tenantId });
+}
+
 export async function startBackground(kernel: Kernel): Promise<void> {
-  await kernel.queue.work(async (job, outer) => {
+  const { queue, events } = kernel;
+  const handle = async (job: Job, outer: AbortSignal): Promise<void> => {
     try {
       await kernel.lifecycle.run(`run the job ${job.name}`, outer, (signal) => runJob(kernel, job, signal));
     } catch (error) {
-      if (outer.aborted || isMailkeepError(error, 'CLOSED')) return;
-      kernel.events.fail(error, job.tenantId ?? null, 'A background job failed');
+      if (!outer.aborted && !isMailkeepError(error, 'CLOSED'))
+        events.fail(error, job.tenantId ?? null, 'A background job failed');
     }
-  });
-  await kernel.queue.schedule(TICK, '* * * * *');
-  await kernel.queue.enqueue(TICK);
+  };
+  await queue.work(handle, (error) => events.fail(error, null, 'The queue failed'));
+  const schedules = new Map([['inspect', kernel.maintenanceCron]]);
+  if (kernel.keys.isEncrypting || kernel.tierAfterDays !== undefined) schedules.set('rewrite', REWRITE_CRON);
+  for (const [name, cron] of schedules) {
+    await queue.schedule({ name }, cron);
+    await queue.enqueue({ name });
+  }
 }
 
-async function runJob(kernel: Kernel, { name, tenantId }: Job, signal: AbortSignal): Promise<void> {
-  if (tenantId !== undefined) {
-    await TENANT_JOBS.get(name)?.(scopeOf(kernel, tenantId, 'system:worker', signal));
-    return;
-  }
-  for (const id of await kernel.store.tenants()) {
-    for (const job of TENANT_JOBS.keys()) await kernel.queue.enqueue({ name: job, tenantId: id });
+/** A job without a tenant stands for the same job in each. */
+async function runJob(kernel: Kernel, job: Job, signal: AbortSignal): Promise<void> {
+  if (job.tenantId !== undefined) {
+    await JOBS.get(job.name)?.(scopeOf(kernel, job.tenantId, 'system:worker', signal), job);
+  } else {
+    for (const tenantId of await tenantIds(kernel.store)) await kernel.queue.enqueue({ ...job, tenantId });
   }
 }

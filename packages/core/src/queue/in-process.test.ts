@@ -1,4 +1,5 @@
 import { afterEach, expect, it, vi } from 'vitest';
+import { queueSuite } from '../../../testkit/src/queue-suite.ts';
 import { inProcessQueue } from './in-process.js';
 
 afterEach(() => vi.useRealTimers());
@@ -19,25 +20,7 @@ it('holds jobs and timers back until it works, and keeps one of equal jobs', asy
   expect(vi.getTimerCount()).toBe(0);
 });
 
-it('runs a job again that comes while it runs, and on close aborts and waits', async () => {
-  const queue = inProcessQueue();
-  const releases = [];
-  let ended = 0;
-  await queue.work(async (_, signal) => {
-    await new Promise((resolve) => {
-      releases.push(resolve);
-      signal.addEventListener('abort', resolve);
-    });
-    ended++;
-  });
-  await queue.enqueue({ name: 'job' });
-  await queue.enqueue({ name: 'job' });
-  await vi.waitFor(() => expect(releases).toHaveLength(1));
-  releases[0]();
-  await vi.waitFor(() => expect(releases).toHaveLength(2));
-  await queue.close();
-  expect(ended).toBe(2);
-});
+queueSuite('in process', () => ({ create: inProcessQueue }));
 
 it('refuses a wrong cron pattern', async () => {
   await expect(inProcessQueue().schedule({ name: 'job' }, 'often')).rejects.toMatchObject({ code: 'INVALID_INPUT' });

@@ -5,7 +5,7 @@ import { pages } from '../paging.js';
 
 /** Raise it when the same message gives other terms than before. Every archive then rebuilds its index. */
 const TERMS_VERSION = 1;
-const SETTING = 'index';
+export const INDEX_SETTING = 'index';
 
 /** Gives whatever the search engine throws the code `SEARCH_FAILED`. */
 export async function askEngine<T>(scope: Scope, call: () => Promise<T>): Promise<T> {
@@ -27,7 +27,7 @@ export async function checkIndex(scope: Scope, { byCount = false } = {}): Promis
     // The newest message that should be in the index.
     const [settled] = await messages.list({ limit: 1, descending: true, after: waiting?.messageId });
     return {
-      known: (await settings.get([SETTING]))[0]?.value,
+      known: (await settings.get([INDEX_SETTING]))[0]?.value,
       isEmpty: !waiting && !settled,
       witness: settled ? [settled.id] : [],
       expected: byCount ? (await messages.count()) - (await backlog.count()) : 0,
@@ -40,7 +40,7 @@ export async function checkIndex(scope: Scope, { byCount = false } = {}): Promis
     if (isWhole && (expected <= 0 || (await countIndexed(scope)) >= expected)) return;
     await markAllUnindexed(scope);
   }
-  await scope.write(({ settings }) => settings.put([{ name: SETTING, value }]));
+  await scope.write(({ settings }) => settings.put([{ name: INDEX_SETTING, value }]));
 }
 
 /** Of these messages, those that the store takes for indexed, but that the index lacks or has in an older state. */

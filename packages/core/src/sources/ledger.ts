@@ -9,8 +9,6 @@ import type { Outcome } from '../ingest/plan.js';
 import type { Sighting } from '../ingest/sightings.js';
 import { cleanText } from '../text.js';
 
-export const RUN_LEASE_MS = 120_000;
-
 /** A connector's item after the workers have had it. */
 export type Entry = { kind: 'message'; sighting: Sighting } | SkipItem | ResolvedItem | CheckpointItem;
 
@@ -74,12 +72,12 @@ export async function bookEntries(
   const checkpoint = entries.findLast((entry) => entry.kind === 'checkpoint');
   if (checkpoint?.cursor === null) await repositories.cursors.delete([ledger.cursorKey]);
   else if (checkpoint) await repositories.cursors.put([{ key: ledger.cursorKey, sourceId, cursor: checkpoint.cursor }]);
-  return renewRun(scope, repositories, { ...run, counts });
+  return renewRun(scope, repositories, { ...run, counts, job: run.job && { ...run.job, attempts: 0 } });
 }
 
 /** Also takes a run back that another process has wrongly given up for dead. */
 export async function renewRun(scope: Scope, { runs }: Repositories, run: RunRecord): Promise<RunRecord> {
-  const lease = newLease(scope.now(), RUN_LEASE_MS);
+  const lease = newLease(scope.now(), scope.leaseMs);
   const renewed: RunRecord = { ...run, status: 'running', finishedAt: null, error: null, lease };
   await runs.put([renewed]);
   return renewed;

@@ -1,4 +1,5 @@
 import { isUint8Array } from 'node:util/types';
+import { inTurn } from '../archive/exclusive.js';
 import type { Scope } from '../archive/kernel.js';
 import { tooLarge } from '../archive/limits.js';
 import type { Connector, ConnectorContext, ConnectorItem, Mailbox, ReadContext } from '../contracts/connector.js';
@@ -25,10 +26,21 @@ export interface Reading {
 }
 
 /** Archives one mailbox from its cursor on. Gives the reason if the connector failed, and throws if the archive did. */
-export async function readMailbox(scope: Scope, reading: Reading, mailbox: Mailbox): Promise<string | undefined> {
+export function readMailbox(scope: Scope, reading: Reading, mailbox: Mailbox): Promise<string | undefined> {
+  const cursorKey = keyOf(16, reading.run.sourceId, mailbox.id ?? normalizeAddress(mailbox.address));
+  const read = (own: Scope): Promise<string | undefined> => readFromCursor(own, reading, mailbox, cursorKey);
+  // Imports may overlap: they load no server, and any cursor of theirs is safe to resume from.
+  return reading.connector.mode === 'import' ? read(scope) : inTurn(scope, `mailbox ${cursorKey}`, read);
+}
+
+async function readFromCursor(
+  scope: Scope,
+  reading: Reading,
+  mailbox: Mailbox,
+  cursorKey: string,
+): Promise<string | undefined> {
   const { id: runId, sourceId } = reading.run;
   const address = normalizeAddress(mailbox.address);
-  const cursorKey = keyOf(16, sourceId, mailbox.id ?? address);
   const where = { sourceId, mailbox: address };
   const { cursor, failed, hasSkipped } = await scope.read(async ({ cursors, skipped }) => ({
     cursor: (await cursors.get([cursorKey]))[0]?.cursor ?? null,
@@ -70,7 +82,7 @@ export async function readMailbox(scope: Scope, reading: Reading, mailbox: Mailb
   // Loaded on first use: it takes as long as the rest of core.
   const { runPipeline } = await import('../ingest/pipeline.js');
   const retry = failed.filter((key) => key !== WHOLE_MAILBOX);
-  const items = checkedItems(reading.connector, { ...reading.context, mailbox, cursor, retry });
+  const items = checkedItems(reading.connector, { ...reading.context, signal: scope.signal, mailbox, cursor, retry });
   const stages = { weigh, prepare, concurrency: scope.workers.size * 2, commit, index };
   const failure = await runPipeline(items, stages, scope.signal);
   scope.signal.throwIfAborted();

@@ -36,8 +36,8 @@ export interface SkippedOptions extends PageOptions {
 
 const INTERRUPTED = 'Its process ended before it finished. The next run carries on.';
 
-function isInterrupted(scope: Scope, { status, lease }: RunRecord): boolean {
-  return status === 'running' && (!lease || isAbandoned(lease, scope.now()));
+function isInterrupted(scope: Scope, { status, lease, job }: RunRecord): boolean {
+  return status === 'running' && !job && (!lease || isAbandoned(lease, scope.now()));
 }
 
 export function toRun(scope: Scope, record: RunRecord): Run {
@@ -60,7 +60,7 @@ export async function finishRun(
   status: RunStatus,
   error: string | null,
 ): Promise<RunRecord> {
-  const finished = { ...run, status, error, finishedAt: scope.now(), lease: null };
+  const finished = { ...run, status, error, finishedAt: scope.now(), lease: null, job: null };
   await repositories.runs.put([finished]);
   await appendAudit(scope, repositories, [
     {

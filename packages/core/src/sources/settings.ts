@@ -1,9 +1,9 @@
-import { createCipheriv, createDecipheriv, hkdfSync, randomBytes } from 'node:crypto';
 import { z } from 'zod';
 import type { Scope } from '../archive/kernel.js';
 import type { Connector, ConnectorContext } from '../contracts/connector.js';
 import type { Json, JsonObject } from '../contracts/plugin.js';
 import { MailkeepError, parseOptions } from '../errors.js';
+import { seal, unseal } from '../keys/cipher.js';
 
 const SEALED = '$sealed';
 
@@ -40,37 +40,36 @@ export function secretNames(connector: Connector): Set<string> {
   return names;
 }
 
-export function sealSettings(scope: Scope, sourceId: string, connector: Connector, config: JsonObject): JsonObject {
+/** Without a secret value among them, no key is needed. */
+export async function sealSettings(
+  scope: Scope,
+  sourceId: string,
+  connector: Connector,
+  config: JsonObject,
+): Promise<JsonObject> {
   const secrets = secretNames(connector);
-  return mapValues(config, (value, name) => {
-    if (!secrets.has(name)) return value;
-    const nonce = randomBytes(12);
-    const cipher = createCipheriv('aes-256-gcm', keyFor(scope, name), nonce).setAAD(Buffer.from(sourceId + name));
-    const sealed = [nonce, cipher.update(JSON.stringify(value)), cipher.final(), cipher.getAuthTag()];
-    return { [SEALED]: Buffer.concat(sealed).toString('base64') };
-  });
+  if (!Object.keys(config).some((name) => secrets.has(name))) return config;
+  const { settings: key } = await scope.keys.of(scope);
+  return mapValues(config, (value, name) =>
+    secrets.has(name)
+      ? { [SEALED]: seal(key, Buffer.from(JSON.stringify(value)), sourceId + name).toString('base64') }
+      : value,
+  );
 }
 
-export function openSettings(scope: Scope, sourceId: string, settings: JsonObject): JsonObject {
+export async function openSettings(scope: Scope, sourceId: string, settings: JsonObject): Promise<JsonObject> {
+  if (!Object.values(settings).some(isSealed)) return settings;
+  const { settings: key } = await scope.keys.of(scope);
   return mapValues(settings, (value, name) => {
-    const text = (Object(value) as JsonObject)[SEALED];
-    if (typeof text !== 'string') return value;
-    const sealed = Buffer.from(text, 'base64');
-    const decipher = createDecipheriv('aes-256-gcm', keyFor(scope, name), sealed.subarray(0, 12));
-    try {
-      decipher.setAAD(Buffer.from(sourceId + name)).setAuthTag(sealed.subarray(-16));
-      return JSON.parse(Buffer.concat([decipher.update(sealed.subarray(12, -16)), decipher.final()]).toString());
-    } catch (cause) {
-      throw new MailkeepError('WRONG_SECRET', `The setting ${name} was stored with another secret.`, { cause });
-    }
+    if (!isSealed(value)) return value;
+    const plain = unseal(key, Buffer.from(value[SEALED], 'base64'), sourceId + name);
+    if (!plain) throw new MailkeepError('DAMAGED', `The stored setting ${name} was changed, and cannot be decrypted.`);
+    return JSON.parse(plain.toString());
   });
 }
 
-function keyFor({ secret, tenantId }: Scope, name: string): Buffer {
-  if (secret === undefined) {
-    throw new MailkeepError('SECRET_REQUIRED', `The setting ${name} is stored encrypted. Give createArchive a secret.`);
-  }
-  return Buffer.from(hkdfSync('sha256', secret, tenantId, 'mailkeep source settings', 32));
+function isSealed(value: Json | undefined): value is { [SEALED]: string } {
+  return typeof Object(value)[SEALED] === 'string';
 }
 
 function mapValues(object: JsonObject, change: (value: Json, name: string) => Json): JsonObject {
@@ -89,5 +88,5 @@ export const configSchema: z.ZodType<JsonObject> = z.record(z.string(), z.unknow
 
 /** A stored setting as the audit chain may show it. */
 export function shown(value: Json | undefined): Json {
-  return SEALED in Object(value) ? '***' : (value ?? null);
+  return isSealed(value) ? '***' : (value ?? null);
 }

@@ -97,7 +97,7 @@ export async function updateSource(scope: Scope, id: string, input: SourceChange
   const changes: JsonObject = {};
   let settings: JsonObject | undefined;
   if (providerConfig) {
-    const old = openSettings(scope, id, before.settings);
+    const old = await openSettings(scope, id, before.settings);
     const config = Object.fromEntries(
       Object.entries({ ...old, ...providerConfig }).filter(([, value]) => value !== null),
     );
@@ -154,7 +154,7 @@ export function sourceEvent(actionType: AuditEvent['actionType'], targetId: stri
 async function checkSettings(scope: Scope, id: string, provider: string, config: JsonObject): Promise<JsonObject> {
   const connector = connectorFor(scope, provider);
   const context = contextFor(scope, provider, config);
-  const sealed = sealSettings(scope, id, connector, config);
+  const sealed = await sealSettings(scope, id, connector, config);
   try {
     await connector.test(context);
   } catch (error) {

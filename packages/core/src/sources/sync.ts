@@ -1,15 +1,17 @@
 import { v7 as uuidv7 } from 'uuid';
 import { z } from 'zod';
 import type { Scope } from '../archive/kernel.js';
+import { keepRenewing } from '../archive/lease.js';
 import { report, type TaskOptions, taskShape } from '../archive/progress.js';
 import { appendAudit } from '../audit/chain.js';
+import type { JsonObject } from '../contracts/plugin.js';
 import type { RunCounts, RunRecord, RunStatus } from '../contracts/records.js';
 import { asMailkeepError, messageOf, parseOptions } from '../errors.js';
 import { findById } from '../ids.js';
 import { sweepBlobs } from '../originals/loose-blobs.js';
 import { drainBacklog } from '../search/indexer.js';
 import { cleanText } from '../text.js';
-import { RUN_LEASE_MS, renewRun } from './ledger.js';
+import { renewRun } from './ledger.js';
 import { type Reading, readMailbox } from './read-mailbox.js';
 import { closeAbandonedRuns, finishRun, type Run, toRun } from './runs.js';
 import { configSchema, connectorFor, contextFor, openSettings } from './settings.js';
@@ -31,27 +33,29 @@ const optionsSchema = z.strictObject({ ...taskShape, providerConfig: configSchem
 
 export async function syncSource(scope: Scope, sourceId: string, options: SyncOptions = {}): Promise<Run> {
   const { providerConfig } = parseOptions(optionsSchema, options, 'sync options');
-  const { provider, settings } = await scope.read((repositories) => requireSource(repositories, sourceId));
-  const connector = connectorFor(scope, provider);
-  const context = contextFor(scope, provider, { ...openSettings(scope, sourceId, settings), ...providerConfig });
-  const run = await startRun(scope, sourceId);
+  const reading = await prepareReading(scope, sourceId, providerConfig);
+  const run = await startRun(scope, sourceId, null);
 
   let status: RunStatus = 'failed';
   let outcome: { error: unknown } | undefined;
   let error: string | null = null;
-  const stopHeartbeat = heartbeat(scope, run.id);
+  // A slow source may commit nothing for longer than the lease.
+  const stopRenewing = keepRenewing(scope, () =>
+    scope.write(async (repositories) =>
+      renewRun(scope, repositories, await findById(repositories.runs, 'run', run.id)),
+    ),
+  );
   try {
-    error = await readSource(scope, { run, connector, context }, options);
-    await tidyUp(scope);
+    error = await readSource(scope, { run, ...reading }, options);
     if (error === null) status = 'completed';
   } catch (thrown) {
     outcome = { error: scope.signal.aborted ? scope.signal.reason : thrown };
     if (scope.signal.aborted) status = 'cancelled';
     else error = messageOf(thrown);
   }
-  await stopHeartbeat();
+  await stopRenewing();
 
-  const finished = await endRun(scope, run.id, status, error && cleanText(error)).catch((cause: unknown) => {
+  const finished = await endRun(scope, run.id, status, error).catch((cause: unknown) => {
     // The store is likely down, and the first error says more.
     throw outcome ? outcome.error : cause;
   });
@@ -59,7 +63,17 @@ export async function syncSource(scope: Scope, sourceId: string, options: SyncOp
   return finished;
 }
 
-async function startRun(scope: Scope, sourceId: string): Promise<RunRecord> {
+export async function prepareReading(
+  scope: Scope,
+  sourceId: string,
+  overrides: JsonObject = {},
+): Promise<Pick<Reading, 'connector' | 'context'>> {
+  const { provider, settings } = await scope.read((repositories) => requireSource(repositories, sourceId));
+  const config = { ...(await openSettings(scope, sourceId, settings)), ...overrides };
+  return { connector: connectorFor(scope, provider), context: contextFor(scope, provider, config) };
+}
+
+export async function startRun(scope: Scope, sourceId: string, job: RunRecord['job']): Promise<RunRecord> {
   await closeAbandonedRuns(scope);
   return scope.write(async (repositories) => {
     await requireSource(repositories, sourceId);
@@ -67,13 +81,13 @@ async function startRun(scope: Scope, sourceId: string): Promise<RunRecord> {
     await appendAudit(scope, repositories, [sourceEvent('SYNC', sourceId, { runId: id, status: 'running' })]);
     const counts = { seen: 0, stored: 0, duplicates: 0, excluded: 0, failed: 0 };
     const open = { status: 'running', finishedAt: null, error: null, lease: null } as const;
-    return renewRun(scope, repositories, { id, sourceId, counts, startedAt: scope.now(), ...open });
+    return renewRun(scope, repositories, { id, sourceId, counts, job, startedAt: scope.now(), ...open });
   });
 }
 
-async function endRun(scope: Scope, id: string, status: RunStatus, error: string | null): Promise<Run> {
+export async function endRun(scope: Scope, id: string, status: RunStatus, error: string | null): Promise<Run> {
   const record = await scope.write(async (repositories) =>
-    finishRun(scope, repositories, await findById(repositories.runs, 'run', id), status, error),
+    finishRun(scope, repositories, await findById(repositories.runs, 'run', id), status, error && cleanText(error)),
   );
   const run = toRun(scope, record);
   scope.events.log(status === 'failed' || run.failed > 0 ? 'warn' : 'info', 'A run finished', {
@@ -85,7 +99,7 @@ async function endRun(scope: Scope, id: string, status: RunStatus, error: string
 }
 
 /** Gives the first error that cost a whole mailbox. */
-async function readSource(
+export async function readSource(
   scope: Scope,
   reading: Omit<Reading, 'onCommit'>,
   options: SyncOptions,
@@ -107,6 +121,7 @@ async function readSource(
     const reason = await readMailbox(scope, { ...reading, onCommit }, mailbox);
     if (reason !== undefined) firstError ??= `${mailbox.address}: ${reason}`;
   }
+  await tidyUp(scope);
   return firstError;
 }
 
@@ -118,22 +133,6 @@ async function tidyUp(scope: Scope): Promise<void> {
       scope.events.fail(error, scope.tenantId, 'Could not finish indexing or clean up after a run');
     });
   }
-}
-
-/** Keeps the lease while a slow source commits nothing. */
-function heartbeat(scope: Scope, runId: string): () => Promise<void> {
-  let beat: Promise<unknown> = Promise.resolve();
-  const renew = (): Promise<unknown> =>
-    scope
-      .write(async (repositories) => renewRun(scope, repositories, await findById(repositories.runs, 'run', runId)))
-      .catch((error: unknown) => scope.events.fail(error, scope.tenantId, 'Could not renew the lease of a run'));
-  const timer = setInterval(() => {
-    beat = beat.then(renew);
-  }, RUN_LEASE_MS / 4);
-  return async () => {
-    clearInterval(timer);
-    await beat;
-  };
 }
 
 /** A connector that ignores its signal must not keep the archive from closing. */

@@ -1,8 +1,8 @@
 import { mkdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { MailkeepError } from '@mailkeep/core';
-import type { Db, SqlDatabase } from '@mailkeep/store-sql';
-import { type DatabaseConnection, Kysely, SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler } from 'kysely';
+import { type Db, type SqlDatabase, Turns, withConnection } from '@mailkeep/store-sql';
+import { SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler } from 'kysely';
 import { sqliteDialect } from '../dialect.js';
 import type { ConnectionOptions } from './protocol.js';
 import { ConnectionThread } from './thread.js';
@@ -37,11 +37,17 @@ export function sqliteDatabase(options: Omit<ConnectionOptions, 'role'>): SqlDat
   };
 }
 
+const KYSELY = {
+  createAdapter: () => new SqliteAdapter(),
+  createQueryCompiler: () => new SqliteQueryCompiler(),
+  createIntrospector: (db: Db) => new SqliteIntrospector(db),
+};
+
 /** Runs transactions on one connection, in turn. */
 class Lane {
   readonly #thread: ConnectionThread;
   readonly #begin: string;
-  #last: Promise<unknown> = Promise.resolve();
+  readonly #turns = new Turns();
 
   constructor(options: ConnectionOptions, begin: string) {
     this.#thread = new ConnectionThread(options);
@@ -49,62 +55,20 @@ class Lane {
   }
 
   transact<T>(work: (db: Db) => Promise<T>): Promise<T> {
-    const result = this.#last.then(() => this.#run(work));
-    this.#last = Promise.allSettled([result]).then(() => {});
-    return result;
-  }
-
-  async close(): Promise<void> {
-    await this.#last;
-    await this.#thread.close();
-  }
-
-  async #run<T>(work: (db: Db) => Promise<T>): Promise<T> {
-    let hasEnded = false;
-    const db = kyselyOn(async (sql, parameters) => {
-      // A late query would land in somebody else's transaction.
-      if (hasEnded) throw new MailkeepError('CLOSED', 'The transaction has ended.');
-      return this.#thread.execute(sql, parameters);
+    return this.#turns.take('', async () => {
+      await this.#thread.execute(this.#begin);
+      try {
+        const result = await withConnection(KYSELY, (sql, parameters) => this.#thread.execute(sql, parameters), work);
+        await this.#thread.execute('commit');
+        return result;
+      } catch (error) {
+        await Promise.allSettled([this.#thread.execute('rollback')]);
+        throw error;
+      }
     });
-    await this.#thread.execute(this.#begin);
-    try {
-      const result = await work(db);
-      hasEnded = true;
-      await this.#thread.execute('commit');
-      return result;
-    } catch (error) {
-      hasEnded = true;
-      await Promise.allSettled([this.#thread.execute('rollback')]);
-      throw error;
-    }
   }
-}
 
-function kyselyOn(execute: (sql: string, parameters: readonly unknown[]) => Promise<unknown[]>): Db {
-  const unsupported = (): never => {
-    throw new MailkeepError('INTERNAL', 'Nested transactions and streamed queries are not supported.');
-  };
-  const connection: DatabaseConnection = {
-    executeQuery: async <Row>({ sql, parameters }: { sql: string; parameters: readonly unknown[] }) => ({
-      rows: (await execute(sql, parameters)) as Row[],
-    }),
-    streamQuery: unsupported,
-  };
-  const nothing = async (): Promise<void> => {};
-  return new Kysely({
-    dialect: {
-      createAdapter: () => new SqliteAdapter(),
-      createQueryCompiler: () => new SqliteQueryCompiler(),
-      createIntrospector: (db) => new SqliteIntrospector(db),
-      createDriver: () => ({
-        init: nothing,
-        acquireConnection: async () => connection,
-        releaseConnection: nothing,
-        destroy: nothing,
-        beginTransaction: unsupported,
-        commitTransaction: unsupported,
-        rollbackTransaction: unsupported,
-      }),
-    },
-  });
+  close(): Promise<void> {
+    return this.#turns.take('', () => this.#thread.close());
+  }
 }

@@ -1,5 +1,5 @@
 import type { Query, TextMatch } from '@mailkeep/core';
-import { TEXT_WEIGHTS } from './schema.js';
+import { TEXT_WEIGHTS } from '@mailkeep/store-sql';
 
 /** FTS5's parser has a small stack. Deeper queries are joined in SQL. */
 const MAX_DEPTH = 8;
@@ -29,13 +29,4 @@ function phrase({ fields, terms, prefix }: TextMatch): string {
   const text = `"${terms.join(' ').replaceAll('"', '""')}"${prefix ? ' *' : ''}`;
   const isEverywhere = Object.keys(TEXT_WEIGHTS).every((field) => (fields as readonly string[]).includes(field));
   return isEverywhere ? text : `{${fields.join(' ')}}: ${text}`;
-}
-
-/** What a hit is ranked by: any text that the query asks for. */
-export function rankExpression(query: Query): string | undefined {
-  const wanted = (node: Query): string[] => {
-    if (node.op === 'and' || node.op === 'or') return node.of.flatMap(wanted);
-    return node.op === 'text' ? [phrase(node)] : [];
-  };
-  return [...new Set(wanted(query))].join(' OR ') || undefined;
 }

@@ -1,27 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import type { SearchDocument, TextField } from '@mailkeep/core';
-import { type Columns, FILTER_COLUMNS, type Migration } from '@mailkeep/store-sql';
+import type { Migration } from '@mailkeep/store-sql';
 import { sql } from 'kysely';
-
-/** `seq` is the rowid in both tables. */
-export type DocumentRow = Omit<SearchDocument, 'text'> & { seq: number };
-
-export const DOCUMENT_COLUMNS: Columns<DocumentRow> = { ...FILTER_COLUMNS, seq: 'integer', revision: 'integer' };
-
-/** In the order of the columns of `terms`, with each one's weight for relevance. */
-export const TEXT_WEIGHTS: Record<TextField, number> = {
-  body: 1,
-  subject: 4,
-  from: 2,
-  to: 1,
-  cc: 1,
-  bcc: 1,
-  filename: 2,
-  attachment: 0.5,
-};
-
-/** Stands between two lines of a field, so that no phrase spans them. */
-export const LINE_BREAK = ' | ';
 
 export const SEARCH_MIGRATIONS: Migration[] = [
   async (db) => {

@@ -1,0 +1,37 @@
+import type { Scope } from '../archive/kernel.js';
+import { MailkeepError } from '../errors.js';
+import { askBeforeDeleting } from '../messages/delete.js';
+import { toEmail } from '../messages/email.js';
+import { pages } from '../paging.js';
+import { putKey, storedKey } from './keyring.js';
+
+/** It deletes all of a tenant's originals at once, so it asks what a deletion asks. */
+export async function destroyKey(scope: Scope): Promise<void> {
+  const target = { targetType: 'SystemSettings', targetId: 'dataKey' } as const;
+  await askBeforeDeleting(scope, target, []);
+  let asked = 0;
+  for await (const page of pages(scope.read, ({ messages }) => messages)) {
+    await askBeforeDeleting(scope, target, page.map(toEmail));
+    asked += page.length;
+  }
+  await scope.write(async (repositories) => {
+    const stored = await storedKey(repositories);
+    if (stored && 'destroyedAt' in stored) return;
+    if (!stored) throw new MailkeepError('NOT_FOUND', 'This tenant has no key: nothing of it is encrypted.');
+    const plain = await repositories.chunks.count({ isEncrypted: false });
+    if (plain > 0) {
+      throw new MailkeepError(
+        'CONFLICT',
+        `${plain} blobs are not encrypted, and would stay readable. Switch encryption on and call rewriteBlobs first.`,
+      );
+    }
+    if ((await repositories.messages.count()) > asked) {
+      throw new MailkeepError(
+        'CONFLICT',
+        'New mail has arrived that the retention hooks were not asked about. Try again.',
+      );
+    }
+    await putKey(scope, repositories, 'DELETE', { destroyedAt: scope.now() });
+  });
+  scope.keys.forget(scope.tenantId);
+}
