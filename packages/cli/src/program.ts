@@ -2,13 +2,17 @@ import { Command, CommanderError } from 'commander';
 import manifest from '../package.json' with { type: 'json' };
 import { nameUpTo, nonBlank } from './arguments.js';
 import { type CommandFactory, examples, type Outcome, type Task } from './command.js';
+import { backupCommand, copyCommand } from './commands/copy.js';
+import { encryptCommand } from './commands/encrypt.js';
 import { exportCommand } from './commands/export.js';
 import { importCommand } from './commands/import.js';
 import { reindexCommand } from './commands/reindex.js';
+import { rotateSecretCommand } from './commands/rotate-secret.js';
 import { searchCommand } from './commands/search.js';
 import { showCommand } from './commands/show.js';
 import { statusCommand } from './commands/status.js';
 import { verifyCommand } from './commands/verify.js';
+import { workerCommand } from './commands/worker.js';
 import { CliError } from './errors.js';
 import type { Globals } from './host/setup.js';
 import { splitLines } from './output/neutralise.js';
@@ -22,6 +26,11 @@ const COMMANDS: CommandFactory[] = [
   verifyCommand,
   statusCommand,
   reindexCommand,
+  workerCommand,
+  backupCommand,
+  copyCommand,
+  encryptCommand,
+  rotateSecretCommand,
 ];
 
 const EPILOGUE = `${examples(
@@ -32,7 +41,7 @@ const EPILOGUE = `${examples(
 )}
 
 Environment:
-  MAILKEEP_SECRET  encrypts credentials (default: the data folder's "secret")
+  MAILKEEP_SECRET  protects the keys (default: the data folder's "secret")
   NO_COLOR         turns off colour and emphasis
 
 Exit status: 0 done, 1 something failed, 2 wrong usage.`;
@@ -75,7 +84,7 @@ export function parseCommandLine(
 function createProgram(): Command {
   return new Command('mailkeep')
     .description('Archives email exactly as it came, finds it, and gives it back.')
-    .option('--data <folder>', 'the folder of the archive', nonBlank, './mailkeep-data')
+    .option('--data <place>', "the archive's folder, or a postgres:// URL", nonBlank, './mailkeep-data')
     .option('--tenant <id>', 'the tenant to work on', nameUpTo(128), 'default')
     .option('--config <module>', 'a module that exports the options of createArchive', nonBlank)
     .option('--json', 'print one JSON value')

@@ -26,10 +26,10 @@ describe.concurrent('usage', () => {
     expect(stderr).toContain(json.error.message);
   });
 
-  it('refuses a PostgreSQL URL without showing its password', async () => {
-    const { status, stdout, stderr } = await work.run('import a --json --data postgres://ada:hunter2@localhost/mail');
+  it('refuses a URL of another kind without showing its password', async () => {
+    const { status, stdout, stderr } = await work.run('import a --json --data mysql://ada:hunter2@localhost/mail');
     expect(status).toBe(2);
-    expect(stderr).toContain('not supported by this version');
+    expect(stderr).toContain('a folder or a postgres:// URL');
     expect(stdout + stderr).not.toContain('hunter2');
     expect(readdirSync(work.dir)).toEqual([]);
   });

@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import type { FilesSettings } from '@mailkeep/connector-files';
 import type { Archive, TenantArchive } from '@mailkeep/core';
 import { Command, Option } from 'commander';
@@ -15,6 +16,7 @@ import { withProgress } from '../output/progress.js';
 interface Flags {
   mailbox?: string;
   source: string;
+  queue?: boolean;
   mboxDialect?: FilesSettings['mboxDialect'];
 }
 
@@ -31,13 +33,18 @@ export const importCommand: CommandFactory = (perform) =>
     .option('--mailbox <address>', 'the mailbox to archive under (default: "local")', nameUpTo(255))
     .option('--source <name>', 'the source to archive under', nameUpTo(255), 'import')
     .addOption(new Option('--mbox-dialect <dialect>', 'how mbox files quote "From " lines').choices(DIALECTS))
+    .option('--queue', 'leave it to the workers, who must see the same paths, and return at once')
     .addHelpText('after', examples('import ~/Maildir', 'import takeout.zip old.mbox --mailbox ada@example.com'))
     .action((paths: string[], flags: Flags) => perform((context) => importPaths(context, paths, flags)));
 
 async function importPaths(context: Context, paths: string[], flags: Flags): Promise<Outcome> {
   if (paths.includes('')) throw new CliError('USAGE', 'A path cannot be empty.');
   const { filesConnector, limits } = context.setup;
-  const providerConfig = { localFilePath: paths, mailbox: flags.mailbox, mboxDialect: flags.mboxDialect };
+  const providerConfig = {
+    localFilePath: paths.map((path) => (flags.queue ? resolve(path) : path)),
+    mailbox: flags.mailbox,
+    mboxDialect: flags.mboxDialect,
+  };
   await checkPaths(context, providerConfig);
 
   async function sync(tenant: TenantArchive, archive: Archive): Promise<Outcome> {
@@ -46,6 +53,13 @@ async function importPaths(context: Context, paths: string[], flags: Flags): Pro
       hadError = true;
     });
     const { id } = await findOrCreateSource(tenant.sources, flags.source.trim(), filesConnector.provider);
+    if (flags.queue) {
+      const queued = await tenant.sources.enqueue(id, { providerConfig });
+      return {
+        json: { runId: queued.id },
+        lines: () => ['Queued for mailkeep worker. mailkeep status shows how it goes.'],
+      };
+    }
     const run = await withProgress(context, 'Importing', (monitor) =>
       tenant.sources.sync(id, { ...monitor, providerConfig }),
     );

@@ -42,6 +42,10 @@ function counts(status: Status): Line[] {
     ['Not indexed', needsCare(status.unindexed, 'mailkeep reindex indexes them')],
     ['Failed items', needsCare(status.failedItems, 'mailkeep status --skipped lists them')],
     ['Blobs to delete', formatNumber(status.blobsAwaitingDeletion)],
+    ['Encryption', status.unencryptedBlobs === null ? 'off' : 'on'],
+    ...(status.unencryptedBlobs
+      ? [['Not encrypted', needsCare(status.unencryptedBlobs, 'mailkeep encrypt rewrites them')] as [string, Line]]
+      : []),
     ['Audit entries', formatNumber(status.auditEntries)],
   ]);
 }

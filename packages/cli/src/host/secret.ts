@@ -21,7 +21,10 @@ export async function readSecret(dir: string): Promise<string | undefined> {
 }
 
 /** The file is written aside and then linked, so it appears whole or not at all, and the first of two writers wins. */
-export async function readOrCreateSecret(dir: string): Promise<string | undefined> {
+export async function readOrCreateSecret(
+  dir: string,
+  secret = randomBytes(32).toString('base64url'),
+): Promise<string | undefined> {
   const existing = await readSecret(dir);
   if (existing) return existing;
   await mkdir(dir, { recursive: true, mode: 0o700 }).catch((error: unknown) => {
@@ -29,7 +32,7 @@ export async function readOrCreateSecret(dir: string): Promise<string | undefine
   });
   const draft = join(dir, `secret.${randomBytes(8).toString('hex')}.tmp`);
   try {
-    await writeFile(draft, `${randomBytes(32).toString('base64url')}\n`, { flag: 'wx', mode: 0o600, flush: true });
+    await writeFile(draft, `${secret}\n`, { flag: 'wx', mode: 0o600, flush: true });
     await link(draft, join(dir, 'secret')).catch((error: unknown) => {
       if (codeOf(error) !== 'EEXIST') throw error;
     });

@@ -1,24 +1,28 @@
 import type { Archive, TenantArchive } from '@mailkeep/core';
 import type { Context } from '../command.js';
 
+const REPEAT_MS = 5 * 60_000;
+
 /** Opens the archive, runs `work` on the chosen tenant, and closes it. Only with `create` may the archive be new. */
 export async function withArchive<T>(
   { setup, output, signal }: Context,
   work: (tenant: TenantArchive, archive: Archive) => Promise<T>,
-  { create = false } = {},
+  { create = false, encrypt = false, allTenants = false } = {},
 ): Promise<T> {
   signal.throwIfAborted();
-  const archive = await setup.open({ create });
+  const archive = await setup.open({ create, encrypt });
   // An engine that is down says the same for every batch.
-  const reported = new Set<string>();
+  const reported = new Map<string, number>();
   archive.on('error', ({ error: { message } }) => {
-    if (!reported.has(message)) output.warn(message);
-    reported.add(message);
+    for (const [old, at] of reported) if (Date.now() - at > REPEAT_MS) reported.delete(old);
+    if (reported.has(message)) return;
+    output.warn(message);
+    reported.set(message, Date.now());
   });
   let result: T;
   try {
     const tenant = archive.tenant(setup.tenant);
-    if (!create && !(await archive.tenants()).includes(setup.tenant)) {
+    if (!create && !allTenants && !(await archive.tenants()).includes(setup.tenant)) {
       output.warn(`The archive has nothing for the tenant "${setup.tenant}". Check --tenant.`);
     }
     result = await work(tenant, archive);
