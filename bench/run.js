@@ -4,6 +4,7 @@ import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir, totalmem } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { startPostgres } from '../scripts/services/servers.js';
 import { buildMaildir } from './corpus.js';
 import { folderBytes, mailkeep, timed } from './measure.js';
 
@@ -23,6 +24,15 @@ function hasMu() {
     spawnSync('sh', ['-c', 'apt-get update -qq && apt-get install -y -qq maildir-utils'], { stdio: 'ignore' });
   }
   return works();
+}
+
+async function importIntoPostgres(maildir) {
+  const server = await startPostgres();
+  try {
+    return importInto(server.url, maildir);
+  } finally {
+    await server.stop();
+  }
 }
 
 function importInto(data, maildir) {
@@ -55,10 +65,18 @@ try {
   row('  event-loop delay, 99th percentile', `${ours.delayP99Ms.toFixed(1)} ms`, 'target: under 50 ms');
   row('  event-loop delay, longest', `${ours.delayMaxMs.toFixed(1)} ms`);
 
-  if (!values.alone && hasMu()) {
+  const postgres = values.alone ? undefined : await importIntoPostgres(maildir);
+  if (postgres) {
+    row('mailkeep import, PostgreSQL', `${postgres.seconds.toFixed(1)} s`);
+    row('  peak memory, without the server', mb(postgres.peakBytes));
+    row('  event-loop delay, 99th percentile', `${postgres.delayP99Ms.toFixed(1)} ms`);
+  }
+
+  if (postgres && hasMu()) {
     const { seconds } = muIndex(maildir);
     row('mu index', `${seconds.toFixed(1)} s`);
     row('  SQLite speed against it', `${(seconds / ours.seconds).toFixed(2)} x`, 'target: at least 2.5 x');
+    row('  PostgreSQL speed against it', `${(seconds / postgres.seconds).toFixed(2)} x`, 'target: at least 1 x');
   } else if (!values.alone) {
     console.log('mu is not installed (Debian: maildir-utils), so there is nothing to compare with.');
     process.exitCode = 1;

@@ -199,7 +199,7 @@ describe('a source', () => {
       await r.audit.list({ limit: 9 }),
     ]);
     expect(JSON.stringify([sources, audit, updated])).not.toContain('hunter');
-    expect(JSON.parse(audit[2].details).changes).toEqual({
+    expect(JSON.parse(audit[3].details).changes).toEqual({
       name: { before: 'A', after: 'C' },
       'providerConfig.password': { before: '***', after: '***' },
     });

@@ -6,12 +6,15 @@ import { buffer } from 'node:stream/consumers';
 import { files } from '@mailkeep/connector-files';
 import { createArchive } from '@mailkeep/core';
 import { onTestFinished } from 'vitest';
-import { openStorage } from './storage.js';
+import { dropStorage, openStorage } from './storage.js';
 
 /** `later` takes the clean-up; by default it runs when the test ends. */
 export function folder(contents = {}, later = onTestFinished) {
   const dir = mkdtempSync(join(tmpdir(), 'mailkeep-'));
-  later(() => rmSync(dir, { recursive: true, force: true }));
+  later(async () => {
+    rmSync(dir, { recursive: true, force: true });
+    await dropStorage(dir);
+  });
   for (const [name, bytes] of Object.entries(contents)) {
     mkdirSync(dirname(join(dir, name)), { recursive: true });
     writeFileSync(join(dir, name), bytes);

@@ -1,0 +1,85 @@
+// Each installs its server if it is missing, starts it on loopback, and gives its `url`, `restart` and `stop`.
+import { execFileSync, spawnSync } from 'node:child_process';
+import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { CACHE, installPackages, launch, place, UNPRIVILEGED } from './system.js';
+
+const DEBIAN_POSTGRES = '/usr/lib/postgresql';
+
+function program(name, debianPackage) {
+  const find = () => {
+    const versions = existsSync(DEBIAN_POSTGRES)
+      ? readdirSync(DEBIAN_POSTGRES).map((v) => join(DEBIAN_POSTGRES, v, 'bin'))
+      : [];
+    return [...versions.reverse(), ...process.env.PATH.split(delimiter), '/usr/sbin']
+      .map((dir) => join(dir, name))
+      .find(existsSync);
+  };
+  if (!find()) installPackages(debianPackage);
+  return find();
+}
+
+export async function startPostgres() {
+  const [initdb, postgres, isReady] = ['initdb', 'postgres', 'pg_isready'].map((name) => program(name, 'postgresql'));
+  const at = await place(UNPRIVILEGED);
+  // A linguistic collation, as most databases have, shows whatever depends on the order of bytes.
+  const locale = ['--encoding=UTF8', '--locale=C', '--locale-provider=icu', '--icu-locale=en-US'];
+  execFileSync(initdb, ['-D', 'data', '-U', 'mailkeep', '--auth=trust', '--no-sync', ...locale], {
+    ...at.owner,
+    cwd: at.dir,
+  });
+  const server = await launch(at, postgres, ['-D', 'data', '-p', at.port, '-h', '127.0.0.1', '-k', at.dir], {
+    signal: 'SIGINT',
+    isReady: () => spawnSync(isReady, ['-h', '127.0.0.1', '-p', String(at.port)]).status === 0,
+  });
+  return { ...server, url: `postgres://mailkeep@127.0.0.1:${at.port}/postgres` };
+}
+
+/** A transaction pooler in front of PostgreSQL, with so few connections that clients share them. */
+export async function startPgbouncer({ postgres }) {
+  const pgbouncer = program('pgbouncer', 'pgbouncer');
+  const { hostname, port, username, password, pathname } = new URL(postgres);
+  const at = await place(UNPRIVILEGED);
+  const login = `user=${username}${password && ` password=${decodeURIComponent(password)}`}`;
+  const settings = [
+    '[databases]',
+    `pooled = host=${hostname} port=${port || 5432} dbname=${pathname.slice(1)} ${login}`,
+    '[pgbouncer]',
+    ...['listen_addr = 127.0.0.1', `listen_port = ${at.port}`, 'unix_socket_dir =', 'auth_type = any'],
+    ...['pool_mode = transaction', 'default_pool_size = 3', 'server_round_robin = 1'],
+  ];
+  writeFileSync(join(at.dir, 'pgbouncer.ini'), settings.join('\n'));
+  return {
+    ...(await launch(at, pgbouncer, ['pgbouncer.ini'])),
+    url: `postgres://${username}@127.0.0.1:${at.port}/pooled`,
+  };
+}
+
+export async function startRedis() {
+  const redis = program('redis-server', 'redis-server');
+  const at = await place();
+  return {
+    ...(await launch(at, redis, ['--bind', '127.0.0.1', '--port', at.port, '--save', ''])),
+    url: `redis://127.0.0.1:${at.port}`,
+  };
+}
+
+export async function startS3() {
+  const home = join(CACHE, 'moto');
+  const moto = join(home, 'bin/moto_server');
+  if (!existsSync(moto)) {
+    console.error('Installing moto.');
+    mkdirSync(CACHE, { recursive: true });
+    const venv = () => spawnSync('python3', ['-m', 'venv', '--clear', home]).status === 0;
+    if (!venv()) {
+      installPackages('python3', 'python3-venv');
+      venv();
+    }
+    execFileSync(join(home, 'bin/pip'), ['install', '--quiet', 'moto[server]==5.2.7'], { stdio: 'inherit' });
+  }
+  const at = await place();
+  return {
+    ...(await launch(at, moto, ['-H', '127.0.0.1', '-p', at.port])),
+    url: `http://test:test@127.0.0.1:${at.port}`,
+  };
+}

@@ -1,0 +1,81 @@
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { chownSync, closeSync, mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
+import { connect, createServer } from 'node:net';
+import { homedir, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+
+export const CACHE = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'mailkeep');
+const isRoot = process.getuid?.() === 0;
+/** PostgreSQL and PgBouncer refuse to run as root. */
+export const UNPRIVILEGED = isRoot ? { uid: 65534, gid: 65534 } : {};
+
+export function installPackages(...names) {
+  const command = `apt-get update -qq && apt-get install -y -qq --no-install-recommends ${names.join(' ')}`;
+  if (!isRoot) throw new Error(`Install ${names.join(' and ')} first. On Debian: sudo sh -c '${command}'`);
+  console.error(`Installing ${names.join(', ')}.`);
+  execFileSync('sh', ['-c', command], {
+    env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' },
+    stdio: ['ignore', 'ignore', 'inherit'],
+  });
+}
+
+/** A temporary folder and a free port on loopback, for one server. */
+export async function place(owner = {}) {
+  const dir = mkdtempSync(join(tmpdir(), 'mailkeep-server-'));
+  if (owner.uid) chownSync(dir, owner.uid, owner.gid);
+  const probe = createServer().listen(0, '127.0.0.1');
+  await once(probe, 'listening');
+  const { port } = probe.address();
+  await once(probe.close(), 'close');
+  return { dir, port, owner };
+}
+
+/** Starts a server and waits until it is ready. `stop` also removes its folder. */
+export async function launch(
+  { dir, port, owner },
+  command,
+  args,
+  { signal = 'SIGTERM', isReady = () => accepts(port) } = {},
+) {
+  const log = join(dir, 'log');
+  let child;
+  let ended;
+  async function start() {
+    const fd = openSync(log, 'a');
+    child = spawn(command, args.map(String), { ...owner, cwd: dir, stdio: ['ignore', fd, fd] });
+    closeSync(fd);
+    let hasEnded = false;
+    ended = Promise.allSettled([once(child, 'exit')]).then(() => {
+      hasEnded = true;
+    });
+    for (const deadline = Date.now() + 120_000; !(await isReady()); await setTimeout(100)) {
+      if (!hasEnded && Date.now() < deadline) continue;
+      child.kill('SIGKILL');
+      throw new Error(`${command} did not start:\n${readFileSync(log, 'utf8').slice(-2000)}`);
+    }
+  }
+  async function halt(how = signal) {
+    child.kill(how);
+    await ended;
+  }
+  await start();
+  return {
+    async restart(how) {
+      await halt(how);
+      await start();
+    },
+    async stop() {
+      await halt();
+      rmSync(dir, { recursive: true, force: true });
+    },
+  };
+}
+
+async function accepts(port) {
+  const socket = connect(port, '127.0.0.1');
+  const [{ status }] = await Promise.allSettled([once(socket, 'connect')]);
+  socket.destroy();
+  return status === 'fulfilled';
+}

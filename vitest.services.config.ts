@@ -1,0 +1,24 @@
+import { defineConfig } from 'vitest/config';
+import { common } from './vitest.config.ts';
+
+const ofPackage = (name) => ({ test: { ...common, name, include: [`packages/${name}/src/**/*.services.test.ts`] } });
+
+// scripts/services/run.js starts the servers and names them in the environment.
+export default defineConfig({
+  test: {
+    projects: [
+      ...['store-postgres', 'store-s3', 'queue-bullmq'].map(ofPackage),
+      // The tests of the whole archive once more, on PostgreSQL.
+      {
+        test: {
+          ...common,
+          name: 'core',
+          include: ['test/*.test.ts'],
+          exclude: ['test/mailparser.test.ts'],
+          env: { MAILKEEP_TEST_STORE: 'postgres' },
+        },
+      },
+      { test: { ...common, name: 'cluster', include: ['test/cluster/*.services.test.ts'] } },
+    ],
+  },
+});
