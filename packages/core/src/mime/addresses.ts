@@ -1,4 +1,5 @@
 import addressparser from 'nodemailer/lib/addressparser';
+import { remembering } from '../memo.js';
 import { cleanText, normalizeAddress } from '../text.js';
 import { decodeWords, ENCODED_WORD } from './encoded-words.js';
 
@@ -9,7 +10,9 @@ export interface Address {
 }
 
 /** Splits first and decodes after, so a comma inside a name makes no second person. Groups are flattened. */
-export function parseAddresses(text: string): Address[] {
+export const parseAddresses = remembering(readAddresses);
+
+function readAddresses(text: string): Address[] {
   const addresses: Address[] = [];
   for (const entry of addressparser(mend(hideSpecials(text)), { flatten: true })) {
     const name = cleanText(decodeWords(entry.name)).trim();

@@ -15,6 +15,8 @@ const ZONES = new Map(
   }),
 );
 
+const USUAL =
+  /^\s*(?:\w{3},\s+)?(\d\d?) (\w{3}) (\d{4}) ([01]\d|2[0-3]):([0-5]\d):([0-5]\d) ([+-])([01]\d)([0-5]\d)(?: |$)/;
 const CLOCK = /(?<![\d:+-])(\d{1,2}) ?: ?(\d{1,2})(?: ?: ?(\d{1,2})(?:\.\d+)?)?(?![\d:])(?: ?([ap])\.?m\b\.?)?/;
 const NUMERIC_ZONE = /^ ?(?:\d{4} )?(?:[a-z]{2,5})? ?([+-])(\d{1,2}):?(\d{2})?(?!\d)/;
 
@@ -23,6 +25,19 @@ const NUMERIC_ZONE = /^ ?(?:\d{4} )?(?:[a-z]{2,5})? ?([+-])(\d{1,2}):?(\d{2})?(?
  * without a zone as local, and invents a date from almost any text. What is ambiguous, such as 01/02/03, is refused.
  */
 export function parseDate(value: string): ParsedDate | undefined {
+  return parseUsual(value) ?? parseLoosely(value);
+}
+
+/** Nearly every date is in this form, and a message has several. */
+function parseUsual(value: string): ParsedDate | undefined {
+  const match = USUAL.exec(value);
+  const day = match && utcDay(Number(match[3]), MONTHS.indexOf(match[2]?.toLowerCase() ?? '') + 1, Number(match[1]));
+  if (!match || typeof day !== 'number') return undefined;
+  const offset = (match[7] === '-' ? -1 : 1) * (Number(match[8]) * 60 + Number(match[9])) || 0;
+  return { time: day + ((Number(match[4]) * 60 + Number(match[5]) - offset) * 60 + Number(match[6])) * 1000, offset };
+}
+
+function parseLoosely(value: string): ParsedDate | undefined {
   const text = value
     .slice(0, 200)
     .toLowerCase()

@@ -21,12 +21,12 @@ export interface ParsedMessage extends Content {
   /** Every Message-ID that this one answers. */
   references: string[];
   subject: string;
-  from: Address[];
-  to: Address[];
+  from: readonly Address[];
+  to: readonly Address[];
   /** Whom it was redirected to. */
-  resentTo: Address[];
-  cc: Address[];
-  bcc: Address[];
+  resentTo: readonly Address[];
+  cc: readonly Address[];
+  bcc: readonly Address[];
   date: ParsedDate | undefined;
   receivedTimes: number[];
   separatorTime: number | undefined;
@@ -99,7 +99,7 @@ function assemble(view: View, root: Part, limits: ParseLimits, error: string | n
     return headerText(raw.slice(0, length), charset);
   };
   const value = (name: string): string => cut(root.first.get(name) ?? '', MAX_VALUE_LENGTH);
-  const addresses = (name: string): Address[] =>
+  const addresses = (name: string): readonly Address[] =>
     root.first.has(name) ? parseAddresses(cut(allValues(root, name).join(', '), MAX_ADDRESSES_LENGTH)) : [];
 
   const from = addresses('from');

@@ -36,7 +36,7 @@ export class WorkerPool {
       env: {},
       recordTiming: false,
       // A message that exhausts the heap ends its thread, not the host.
-      resourceLimits: { maxOldGenerationSizeMb: 768, maxYoungGenerationSizeMb: 16 },
+      resourceLimits: { maxOldGenerationSizeMb: 768, maxYoungGenerationSizeMb: 24 },
     });
     // A thread that dies with a task rejects that task. One that dies idle is replaced, and must not throw in the host.
     pool.on('error', () => {});
