@@ -53,7 +53,7 @@ it('copies every kind of record, with ids, keys and the audit chain', async () =
   const empty = Object.entries(await records(source.store)).flatMap(([name, rows]) => (rows.length > 0 ? [] : name));
   expect(empty).toEqual(['looseBlobs', 'leases', 'backlog']);
   const place = folder();
-  expect(await copy(source.place, place)).toEqual({ tenants: 2, messages: 3, failed: 0 });
+  expect(await copy(source.place, place)).toEqual({ tenants: 2, messages: 3, failed: 0, failedTenants: [] });
   await expect((await expectSame(source, place)).ingest(mail('deleted'))).rejects.toThrow(/was deleted/);
 });
 
@@ -63,7 +63,7 @@ it('does not open half done, and carries on from wherever it stopped', async () 
   let blobsPut = 0;
   let stops = 0;
   for (let isDone = false; !isDone; stops++) {
-    let countdown = 2 + stops * 6;
+    let countdown = 3 + stops * 6;
     const failing = ({ store, blobs, search }) => ({
       search,
       store: {
@@ -129,7 +129,49 @@ it('goes on past a lost blob, and says so', async () => {
   const source = await open(options);
   for (const subject of ['a', 'b']) await source.archive.ingest(mail(subject));
   await source.blobs.delete((await blobKeys(source.blobs)).slice(1));
-  expect(await copy(source.place, folder())).toEqual({ tenants: 1, messages: 2, failed: 2 });
+  expect(await copy(source.place, folder())).toEqual({
+    tenants: 1,
+    messages: 2,
+    failed: 2,
+    failedTenants: ['default'],
+  });
+});
+
+it('keeps a good copy of a blob that is now damaged, and brings again one that the target has lost', async () => {
+  const plain = { secret: options.secret };
+  const source = await open(plain);
+  for (const subject of ['a', 'b']) await source.archive.ingest(mail(subject));
+  const target = await open(plain);
+  const backUp = () => copyArchive({ from: { ...openStorage(source.place), ...plain }, to: openStorage(target.place) });
+  await backUp();
+  await target.blobs.delete(await blobKeys(target.blobs));
+  await backUp();
+  await (await open(options, { place: source.place })).archive.rewriteBlobs();
+  await source.blobs.put([{ key: (await blobKeys(source.blobs))[0], bytes: Buffer.from('junk') }]);
+  expect(await backUp()).toMatchObject({ failed: 1 });
+  expect(await target.archive.verify()).toEqual({ ok: true, messages: 2, problems: [] });
+});
+
+it('lets one copy at a time write to a target', async () => {
+  const [source, place] = [await filled(), folder()];
+  let second;
+  const pausing = ({ blobs, ...rest }) => {
+    const put = async (entries) => {
+      second ??= await copy(source.place, place).catch((error) => error);
+      return blobs.put(entries);
+    };
+    return { ...rest, blobs: { ...blobs, put } };
+  };
+  await copy(source.place, place, pausing);
+  expect(second.message).toMatch(/under way/);
+});
+
+it('copies a tenant whose key is destroyed, without the words of its mail', async () => {
+  const [source, place] = [await filled(), folder()];
+  await source.archive.tenant('acme').destroyKey();
+  expect(await copy(source.place, place)).toMatchObject({ messages: 3, failed: 0 });
+  const acme = (await open(options, { place })).archive.tenant('acme');
+  expect([await subjects(acme, 'report.pdf from:pat'), await subjects(acme, 'see')]).toEqual([['b', 'c'], []]);
 });
 
 it('never writes over another archive, or over itself', async () => {

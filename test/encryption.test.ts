@@ -159,6 +159,19 @@ describe("destroying a tenant's key", () => {
     expect(await rawOf(other.tenant('kept'), kept.id)).toEqual(mail('same'));
   });
 
+  it('is refused while a lock keeps a plain blob', async () => {
+    const { archive, place } = await open();
+    await archive.ingest(mail('plain'));
+    const locking = ({ blobs }) => ({
+      ...encrypted,
+      enableDeletion: true,
+      blobs: { ...blobs, delete: async (retained) => ({ retained }) },
+    });
+    const locked = (await open(locking, { place })).archive;
+    await locked.rewriteBlobs();
+    await expect(locked.destroyKey()).rejects.toThrow(/awaiting deletion/);
+  });
+
   it('is refused like a deletion, and while any blob is plain', async () => {
     const { archive, place } = await open();
     await archive.ingest(mail('plain'));

@@ -1,7 +1,7 @@
 import { buffer } from 'node:stream/consumers';
 import { fsBlobs } from '@mailkeep/store-fs';
 import { expect, it } from 'vitest';
-import { blobKeys, folder, open, rawOf } from './support/archive.ts';
+import { blobKeys, folder, open } from './support/archive.ts';
 import { mail, noise, withFile } from './support/mail.ts';
 
 it.each([false, true])(
@@ -36,8 +36,10 @@ it.each([false, true])(
     await archive.rewriteBlobs();
     const reopened = await open(options(), { place });
     expect(await reopened.archive.verify()).toEqual({ ok: true, messages: 2, problems: [] });
-    await expect(rawOf((await open({ ...options(), tiering: undefined }, { place })).archive, old.id)).rejects.toThrow(
-      /option tiering/,
+    await expect(open({ ...options(), tiering: undefined }, { place })).rejects.toThrow(/option tiering/);
+    const unmounted = { blobs: fsBlobs({ dir: folder() }), afterDays: 10 };
+    await expect(open({ ...options(), tiering: unmounted }, { place })).rejects.toThrow(
+      /second blob store .* is empty/,
     );
     await archive.messages.delete(old.id);
     expect(await counts()).toEqual([0, 1]);

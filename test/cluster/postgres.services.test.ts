@@ -56,7 +56,12 @@ it('answers 20 queries with the same ids as the SQLite archive that it was copie
 }, async () => {
   const [dir, url] = [folder(), newUrl()];
   await mailkeep(['import', '--data', dir, ...SPAM_ASSASSIN]);
-  expect(await mailkeep(['copy', '--data', dir, '--to', url])).toEqual({ tenants: 1, messages: 6046, failed: 0 });
+  expect(await mailkeep(['copy', '--data', dir, '--to', url])).toEqual({
+    tenants: 1,
+    messages: 6046,
+    failed: 0,
+    failedTenants: [],
+  });
   expect(await mailkeep(['verify', '--data', url])).toEqual({ ok: true, messages: 6046, problems: [] });
 
   const both = [await opened(sqlite({ dir })), await opened(postgres({ url }))];

@@ -36,6 +36,7 @@ const optionsSchema = z
   })
   .refine(({ url, connection }) => (url === undefined) !== (connection === undefined), 'Give either url or connection');
 
+const TIMEOUT_MS = 10_000;
 /** The outcome of a job is in the Store. */
 const FORGET = { removeOnComplete: true, removeOnFail: true };
 
@@ -79,7 +80,7 @@ export function bullmq(options: BullmqOptions): Queue {
   async function ask(work: (queue: BullQueue<Job>) => Promise<unknown>): Promise<void> {
     try {
       producer ??= openProducer();
-      await work((await producer).queue);
+      await inTime(producer.then(({ queue }) => work(queue)));
     } catch (cause) {
       throw new MailkeepError(
         'UNAVAILABLE',
@@ -135,7 +136,7 @@ export function bullmq(options: BullmqOptions): Queue {
       stopWorking = async () => {
         clearInterval(timer);
         // Waiting for the worker's last commands would never end while Redis is away.
-        await worker.close(redis.status !== 'ready');
+        await Promise.allSettled([inTime(worker.close(redis.status !== 'ready'))]);
         redis.disconnect();
       };
     },
@@ -143,15 +144,23 @@ export function bullmq(options: BullmqOptions): Queue {
       closing.abort();
       await stopWorking?.();
       await Promise.allSettled(running);
-      const [opened] = await Promise.allSettled([producer]);
+      const [opened] = await Promise.allSettled([producer && inTime(producer)]);
       if (opened.status === 'fulfilled') {
-        await opened.value?.queue.close();
+        await Promise.allSettled([opened.value && inTime(opened.value.queue.close())]);
         opened.value?.redis.disconnect();
       }
       [stopWorking, producer, closing] = [undefined, undefined, new AbortController()];
       schedules.clear();
     },
   };
+}
+
+/** A Redis that has gone silent must not hold up the host. */
+function inTime<T>(work: Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => reject(new Error(`no answer in ${TIMEOUT_MS} ms`)), TIMEOUT_MS);
+    work.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
 }
 
 /** BullMQ gives `:` a meaning, and a tenant's id may hold anything. */

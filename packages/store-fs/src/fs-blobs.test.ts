@@ -45,5 +45,5 @@ it('takes no key for a path, and does not write where its folder has gone', asyn
   const { dir, blobs } = await started();
   await expect(buffer(blobs.get('../secret'))).rejects.toMatchObject({ code: 'INVALID_INPUT' });
   rmSync(dir, { recursive: true });
-  await expect(blobs.put([{ key: 'a', bytes: Buffer.from('x') }])).rejects.toMatchObject({ code: 'STORAGE_FAILED' });
+  await expect(blobs.put([{ key: 'a', bytes: Buffer.from('x') }])).rejects.toMatchObject({ code: 'UNAVAILABLE' });
 });

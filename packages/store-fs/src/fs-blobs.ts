@@ -1,12 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import { createReadStream } from 'node:fs';
-import { mkdir, open, readdir, rename, rm, writeFile } from 'node:fs/promises';
+import { access, mkdir, open, readdir, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { type BlobStore, forEachAtOnce, isMailkeepError, MailkeepError, parseOptions } from '@mailkeep/core';
 import { z } from 'zod';
 
 const KEY = /^[a-z0-9-]{1,64}$/;
 const DRAFTS = '.drafts';
+/** What a volume gives that is not mounted, or whose server is away. */
+const AWAY = new Set(['ENOENT', 'ESTALE', 'ENOTCONN', 'ETIMEDOUT']);
 const AT_ONCE = 8;
 
 export interface FsBlobsOptions {
@@ -25,9 +27,13 @@ export function fsBlobs(options: FsBlobsOptions): BlobStore {
     if (isMailkeepError(cause)) throw cause;
     const { code, message } = cause as NodeJS.ErrnoException;
     const isFull = code === 'ENOSPC' || code === 'EDQUOT';
-    throw new MailkeepError(isFull ? 'DISK_FULL' : 'STORAGE_FAILED', `Could not use the blobs in ${root}: ${message}`, {
-      cause,
-    });
+    throw new MailkeepError(
+      isFull ? 'DISK_FULL' : AWAY.has(code ?? '') ? 'UNAVAILABLE' : 'STORAGE_FAILED',
+      `Could not use the blobs in ${root}: ${message}`,
+      {
+        cause,
+      },
+    );
   };
 
   return {
@@ -72,6 +78,7 @@ export function fsBlobs(options: FsBlobsOptions): BlobStore {
         yield* createReadStream(pathOf(key), { highWaterMark: 256 * 1024 });
       } catch (cause) {
         if ((cause as NodeJS.ErrnoException).code !== 'ENOENT') explain(cause);
+        await access(join(root, DRAFTS)).catch(explain);
         throw new MailkeepError('BLOB_MISSING', `There is no file ${pathOf(key)}.`, { cause });
       }
     },

@@ -13,6 +13,10 @@ const KYSELY = {
   createIntrospector: (db: Db) => new PostgresIntrospector(db),
 };
 
+/** A process's first write also removes the last receipts of processes that are long gone. */
+const ADD_RECEIPT = `with old as (delete from receipts where id = any($2) or ($3 and at < now() - interval '7 days'))
+  insert into receipts (id) values ($1)`;
+
 export interface Settings {
   schema: string;
   create: boolean;
@@ -51,10 +55,7 @@ export function postgresDatabase({ schema, create, retryForMs, borrowPool }: Set
     const result = await retrying(beginning(schema, 'write', lock), async (execute) => {
       if (done && (await execute('select 1 from receipts where id = $1', [receipt])).length > 0) return done.result;
       done = { result: await withConnection(KYSELY, execute, work) };
-      await execute('with old as (delete from receipts where id = any($2)) insert into receipts (id) values ($1)', [
-        receipt,
-        old,
-      ]);
+      await execute(ADD_RECEIPT, [receipt, old, old.length === 0]);
       return done.result;
     }).catch((error: unknown) => {
       spent.push(...old);
@@ -80,13 +81,6 @@ export function postgresDatabase({ schema, create, retryForMs, borrowPool }: Set
     async close() {
       const closing = open;
       open = undefined;
-      if (closing && spent.length > 0) {
-        // Also those that a crashed process has left. A failure leaves them to the next.
-        const tidy = "delete from receipts where id = any($1) or at < now() - interval '7 days'";
-        await Promise.allSettled([
-          transact(closing.pool, beginning(schema, 'write', null), (execute) => execute(tidy, [spent.splice(0)])),
-        ]);
-      }
       await closing?.release();
     },
   };

@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers/promises';
 import { type BlobStore, parseOptions, type Search, type Store } from '@mailkeep/core';
 import { sqlBlobs, sqlSearch, sqlStore } from '@mailkeep/store-sql';
 import pg from 'pg';
@@ -72,7 +73,13 @@ function sharedPool(config: pg.PoolConfig): Settings['borrowPool'] {
   let shared: pg.Pool | undefined;
   let users = 0;
   return () => {
-    shared ??= new pg.Pool({ ...config, allowExitOnIdle: true, keepAlive: true, connectionTimeoutMillis: 30_000 })
+    shared ??= new pg.Pool({
+      ...config,
+      allowExitOnIdle: true,
+      keepAlive: true,
+      keepAliveInitialDelayMillis: 15_000,
+      connectionTimeoutMillis: 30_000,
+    })
       // The pool drops an idle connection that breaks; unheard, the error would end the host.
       .on('error', () => {});
     const pool = shared;
@@ -82,7 +89,8 @@ function sharedPool(config: pg.PoolConfig): Settings['borrowPool'] {
       async release() {
         if (--users > 0) return;
         shared = undefined;
-        await pool.end();
+        // A server that has gone silent never answers the goodbye.
+        await Promise.race([pool.end(), setTimeout(5000, undefined, { ref: false })]);
       },
     };
   };

@@ -1,9 +1,8 @@
 import { Command } from 'commander';
 import { nonBlank } from '../arguments.js';
 import { type CommandFactory, type Context, examples, type Outcome } from '../command.js';
-import { CliError } from '../errors.js';
 import { loadConfig } from '../host/config.js';
-import { readOrCreateSecret, readSecret } from '../host/secret.js';
+import { readSecret, replaceSecret } from '../host/secret.js';
 import { ifInterrupted } from '../host/signals.js';
 import { count } from '../output/format.js';
 import { withProgress } from '../output/progress.js';
@@ -54,12 +53,8 @@ async function copy(context: Context, flags: Flags): Promise<Outcome> {
 
   const isFileSecret =
     from.secret !== undefined && setup.dir !== undefined && from.secret === (await readSecret(setup.dir));
-  if (isFileSecret && target.dir && (await readOrCreateSecret(target.dir, from.secret)) !== from.secret) {
-    throw new CliError(
-      'CONFLICT',
-      `The mail is copied, but ${target.dir} has another secret. Replace it with the one in ${setup.dir}.`,
-    );
-  }
+  // The copy's keys are now the source's, also after a rotation.
+  if (isFileSecret && target.dir && from.secret) await replaceSecret(target.dir, from.secret);
   const advice = target.dir
     ? 'The file "secret" is copied too, so guard the copy as the original.'
     : `To open the copy, set MAILKEEP_SECRET to the content of ${setup.dir}/secret.`;
@@ -69,9 +64,8 @@ async function copy(context: Context, flags: Flags): Promise<Outcome> {
       `Copied ${count(result.messages, 'message')} of ${count(result.tenants, 'tenant')}.`,
       ...(isFileSecret ? [advice] : []),
     ],
-    failures:
-      result.failed > 0
-        ? [{ message: 'Some mail is damaged or could not be indexed. mailkeep verify on the copy names it.' }]
-        : [],
+    failures: result.failedTenants.map((id) => ({
+      message: `Some mail of the tenant "${id}" is damaged or could not be indexed. mailkeep verify --tenant names it.`,
+    })),
   };
 }

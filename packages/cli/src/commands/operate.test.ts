@@ -15,6 +15,7 @@ describe.concurrent('operating an archive', () => {
       tenants: 1,
       messages: 1,
       failed: 0,
+      failedTenants: [],
     });
     expect((await work.run('search alpha --data saved --json')).json.hits[0].snippet.text).toContain('alpha');
 
@@ -24,7 +25,9 @@ describe.concurrent('operating an archive', () => {
     expect((await work.run('rotate-secret --data live --json', { env: { ...env, ...previous } })).json).toEqual({
       tenants: 1,
     });
-    expect((await work.run('verify --data live', { env })).status).toBe(0);
+    work.write({ 'live/secret': env.MAILKEEP_SECRET });
+    await work.run('backup --data live --to saved');
+    expect((await work.run('verify --data saved')).status).toBe(0);
   });
 
   it('leaves a queued import to a worker, which stops on SIGTERM', async () => {

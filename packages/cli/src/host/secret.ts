@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { link, mkdir, open, readFile, rm, writeFile } from 'node:fs/promises';
+import { link, mkdir, open, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { CliError, codeOf, messageOf } from '../errors.js';
 
@@ -20,22 +20,35 @@ export async function readSecret(dir: string): Promise<string | undefined> {
   throw new CliError('DAMAGED', `${path} holds no secret. Restore it from a backup, or set MAILKEEP_SECRET.`);
 }
 
-/** The file is written aside and then linked, so it appears whole or not at all, and the first of two writers wins. */
-export async function readOrCreateSecret(
-  dir: string,
-  secret = randomBytes(32).toString('base64url'),
-): Promise<string | undefined> {
+/** Of two processes that create it at once, the first wins. */
+export async function readOrCreateSecret(dir: string): Promise<string | undefined> {
   const existing = await readSecret(dir);
   if (existing) return existing;
+  await writeSecret(dir, randomBytes(32).toString('base64url'), (draft, path) =>
+    link(draft, path).catch((error: unknown) => {
+      if (codeOf(error) !== 'EEXIST') throw error;
+    }),
+  );
+  return readSecret(dir);
+}
+
+export function replaceSecret(dir: string, secret: string): Promise<void> {
+  return writeSecret(dir, secret, rename);
+}
+
+/** The file is written aside and then put in place, so it appears whole or not at all. */
+async function writeSecret(
+  dir: string,
+  secret: string,
+  place: (draft: string, path: string) => Promise<void>,
+): Promise<void> {
   await mkdir(dir, { recursive: true, mode: 0o700 }).catch((error: unknown) => {
     throw new CliError('STORAGE_FAILED', `Cannot create the data folder: ${messageOf(error)}`);
   });
   const draft = join(dir, `secret.${randomBytes(8).toString('hex')}.tmp`);
   try {
     await writeFile(draft, `${secret}\n`, { flag: 'wx', mode: 0o600, flush: true });
-    await link(draft, join(dir, 'secret')).catch((error: unknown) => {
-      if (codeOf(error) !== 'EEXIST') throw error;
-    });
+    await place(draft, join(dir, 'secret'));
     await flushFolder(dir);
   } catch (error) {
     const advice = 'Choose another folder, or set MAILKEEP_SECRET.';
@@ -43,7 +56,6 @@ export async function readOrCreateSecret(
   } finally {
     await rm(draft, { force: true });
   }
-  return readSecret(dir);
 }
 
 async function flushFolder(dir: string): Promise<void> {

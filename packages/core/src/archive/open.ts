@@ -1,5 +1,7 @@
+import type { BlobStore } from '../contracts/blob-store.js';
 import { COPY_SETTING } from '../copy/records.js';
 import { MailkeepError, parseOptions } from '../errors.js';
+import { missingTier } from '../originals/tiers.js';
 import { wireKernel } from './container.js';
 import { type Kernel, type Scope, SYSTEM_TENANT, scopeOf, tenantIds } from './kernel.js';
 import { type ArchiveOptions, type CheckedOptions, optionsSchema } from './options.js';
@@ -26,32 +28,34 @@ export async function startKernel(
 }
 
 /** Refuses storage that is not whole, and a wrong secret. */
-export async function checkStorage(system: Scope, { encryption }: CheckedOptions): Promise<void> {
+export async function checkStorage(system: Scope, { encryption, blobs, tiering }: CheckedOptions): Promise<void> {
   if ((await system.read(({ settings }) => settings.get([COPY_SETTING]))).length > 0) {
     throw new MailkeepError(
       'CONFLICT',
       'This is a copy or a backup that is not finished. Run it again, and it carries on.',
     );
   }
-  await checkBlobsArePresent(system);
+  await checkBlobsArePresent(system, blobs, false);
+  await checkBlobsArePresent(system, tiering?.blobs, true);
   await system.keys.open(system, encryption !== false);
 }
 
 /** On a volume that is not mounted, new mail would be written beside nothing, and share chunks that are not there. */
-async function checkBlobsArePresent({ store, blobs }: Kernel): Promise<void> {
+async function checkBlobsArePresent({ store }: Kernel, blobs: BlobStore | undefined, isCold: boolean): Promise<void> {
   const hasBlobs = async (): Promise<boolean> => {
-    for await (const keys of blobs.list()) if (keys.length > 0) return true;
+    for await (const keys of blobs?.list() ?? []) if (keys.length > 0) return true;
     return false;
   };
   if (await hasBlobs()) return;
   for (const tenantId of await tenantIds(store)) {
-    const [chunk] = await store.read(tenantId, ({ chunks }) => chunks.list({ limit: 1, where: { isCold: false } }));
+    const [chunk] = await store.read(tenantId, ({ chunks }) => chunks.list({ limit: 1, where: { isCold } }));
     if (!chunk) continue;
+    if (!blobs) throw missingTier();
     // Another process may have written the first mail meanwhile.
     if (await hasBlobs()) return;
     throw new MailkeepError(
       'BLOB_MISSING',
-      `The archive has mail, but its blob store (${blobs.name}) is empty. Check that it is the right one and that its volume is mounted, or restore it from a backup.`,
+      `The archive has mail, but its ${isCold ? 'second ' : ''}blob store (${blobs.name}) is empty. Check that it is the right one and that its volume is mounted, or restore it from a backup.`,
     );
   }
 }

@@ -3,9 +3,9 @@ import type { Scope } from '../archive/kernel.js';
 import type { ChunkRecord } from '../contracts/records.js';
 import type { Repositories } from '../contracts/store.js';
 import { isMailkeepError, MailkeepError } from '../errors.js';
-import { fetchBlob } from '../originals/chunk-reader.js';
+import { ChunkReader, fetchBlob } from '../originals/chunk-reader.js';
 import { discardBlobs } from '../originals/loose-blobs.js';
-import { READ_AHEAD_BYTES } from '../originals/read.js';
+import { orDamage, READ_AHEAD_BYTES } from '../originals/read.js';
 import { adoptStaged, type NewChunk, withStaged } from '../originals/stage.js';
 import { groupByWeight, pages } from '../paging.js';
 
@@ -13,16 +13,11 @@ const READS_AT_ONCE = 32;
 
 /**
  * Copies the blobs that the target lacks, as they are, under keys of the target's own. Gives the number that the source
- * no longer has.
+ * no longer has whole.
  */
-export async function copyChunks(
-  source: Scope,
-  read: Scope['read'],
-  target: Scope,
-  advance: (count: number) => void,
-): Promise<number> {
+export async function copyChunks(source: Scope, target: Scope, advance: (count: number) => void): Promise<number> {
   let missing = 0;
-  for await (const page of pages(read, ({ chunks }) => chunks)) {
+  for await (const page of pages(source.read, ({ chunks }) => chunks)) {
     const { lacking, present } = await target.write(async ({ chunks }) => {
       const stored = new Map((await chunks.get(page.map(({ hash }) => hash))).map((chunk) => [chunk.hash, chunk]));
       const recounted = page.flatMap(({ hash, refs }) => {
@@ -61,17 +56,30 @@ export async function copyChunks(
   return missing;
 }
 
+/** Leaves out what is missing or damaged, which must not take the place of a good copy. */
 async function fetchAll(source: Scope, batch: ChunkRecord[]): Promise<NewChunk[]> {
+  const reader = new ChunkReader(source);
   const found: NewChunk[] = [];
   await forEachAtOnce(batch, READS_AT_ONCE, async (record) => {
     const { hash, sizeBytes, isEncrypted, writtenAt } = record;
     try {
-      found.push({ hash, sizeBytes, isEncrypted, writtenAt, blob: await fetchBlob(source, record) });
+      const blob = await fetchBlob(source, record);
+      // Without its key a blob cannot be checked, and is copied as it is.
+      if (isMailkeepError(await orDamage(reader.open(record, blob)), 'DAMAGED')) return;
+      found.push({ hash, sizeBytes, isEncrypted, writtenAt, blob });
     } catch (error) {
       if (!isMailkeepError(error, 'BLOB_MISSING')) throw error;
     }
   });
   return found;
+}
+
+/** Forgets the chunks of an earlier copy whose blobs the target no longer has, so that they are copied again. */
+export async function dropLostChunks(target: Scope, blobKeys: ReadonlySet<string>): Promise<void> {
+  for await (const page of pages(target.read, ({ chunks }) => chunks)) {
+    const lost = page.filter(({ blobKey }) => !blobKeys.has(blobKey)).map(({ hash }) => hash);
+    if (lost.length > 0) await target.write(({ chunks }) => chunks.delete(lost));
+  }
 }
 
 /** Removes from the target the chunks of mail that was deleted since they were copied. */

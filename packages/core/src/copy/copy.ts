@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
+import { exclusively } from '../archive/exclusive.js';
 import { type Kernel, type Scope, SYSTEM_TENANT, scopeOf, tenantIds } from '../archive/kernel.js';
 import { checkStorage, startKernel } from '../archive/open.js';
 import type { ArchiveOptions } from '../archive/options.js';
@@ -7,7 +8,7 @@ import { type Progress, progressCounter, type TaskOptions, taskShape } from '../
 import { MailkeepError, parseOptions } from '../errors.js';
 import { sweepBlobs } from '../originals/loose-blobs.js';
 import { drainBacklog } from '../search/indexer.js';
-import { copyChunks, dropExtraChunks } from './chunks.js';
+import { copyChunks, dropExtraChunks, dropLostChunks } from './chunks.js';
 import { COPY_SETTING, copyRecords } from './records.js';
 
 const MAX_PASSES = 3;
@@ -28,8 +29,10 @@ export interface CopyProgress extends Progress {
 export interface CopyResult {
   tenants: number;
   messages: number;
-  /** Blobs that the source has lost, and messages that could not be indexed. `verify` names them. */
+  /** Blobs that are lost or damaged in the source, and messages that could not be indexed. */
   failed: number;
+  /** Whose they are. `verify` on the source names the messages. */
+  failedTenants: string[];
 }
 
 const optionsSchema = z.strictObject({
@@ -44,16 +47,19 @@ const optionsSchema = z.strictObject({
  */
 export async function copyArchive(options: CopyOptions): Promise<CopyResult> {
   parseOptions(optionsSchema, options, 'copy options');
-  const { secret, previousSecrets, encryption, limits, workerThreads, logger, clock } = options.from;
-  const shared = { secret, previousSecrets, encryption, limits, workerThreads, logger, clock };
+  const { secret, previousSecrets, encryption, limits, leaseMs, workerThreads, logger, clock } = options.from;
+  const shared = { secret, previousSecrets, encryption, limits, leaseMs, workerThreads, logger, clock };
   const { store, blobs, search, tiering } = options.from;
   const source = await startKernel({ ...shared, store, blobs, search, tiering }, checkStorage);
   try {
     const target = await startKernel({ ...shared, ...options.to }, async () => {});
     try {
-      return await target.lifecycle.run('copy the archive', options.signal, (signal) =>
-        copyAll(source, target, signal, options),
-      );
+      return await target.lifecycle.run('copy the archive', options.signal, async (signal) => {
+        const system = scopeOf(target, SYSTEM_TENANT, 'system:copy', signal);
+        const done = await exclusively(system, 'copy', (own) => copyAll(source, target, own.signal, options));
+        if (done) return done.result;
+        throw new MailkeepError('CONFLICT', 'Another copy to this target is under way.');
+      });
     } finally {
       await target.lifecycle.close();
     }
@@ -79,12 +85,19 @@ async function copyAll(source: Kernel, target: Kernel, signal: AbortSignal, opti
   await markUnfinished(sourceSystem, system);
 
   const tenants = await tenantIds(source.store);
-  const result = { tenants: tenants.length, messages: 0, failed: 0 };
+  const result: CopyResult = { tenants: tenants.length, messages: 0, failed: 0, failedTenants: [] };
+  const countFailed = (id: string, count: number): void => {
+    result.failed += count;
+    if (count > 0 && !result.failedTenants.includes(id)) result.failedTenants.push(id);
+  };
+  const blobKeys = new Set<string>();
+  for await (const keys of target.blobs.list()) for (const key of keys) blobKeys.add(key);
   for (const id of tenants) {
     const [from, to] = pair(id);
+    await dropLostChunks(to, blobKeys);
     // Most of the work needs no snapshot, which would keep the source's log from being folded in.
-    await copyChunks(from, from.read, to, counter(to, 'blobs', await from.read(({ chunks }) => chunks.count())));
-    result.failed += await copySnapshot(from, to);
+    await copyChunks(from, to, counter(to, 'blobs', await from.read(({ chunks }) => chunks.count())));
+    countFailed(id, await copySnapshot(from, to));
   }
   await sourceSystem.read((snapshot) => copyRecords(snapshot, system));
 
@@ -92,9 +105,8 @@ async function copyAll(source: Kernel, target: Kernel, signal: AbortSignal, opti
     const [, to] = pair(id);
     await sweepBlobs(to);
     result.messages += await to.read(({ messages }) => messages.count());
-    result.failed += (
-      await drainBacklog(to, counter(to, 'index', await to.read(({ backlog }) => backlog.count())))
-    ).length;
+    const advance = counter(to, 'index', await to.read(({ backlog }) => backlog.count()));
+    countFailed(id, (await drainBacklog(to, advance)).length);
   }
   await system.write(({ settings }) => settings.delete([COPY_SETTING]));
   return result;
@@ -105,12 +117,7 @@ async function copySnapshot(from: Scope, to: Scope): Promise<number> {
   for (let pass = 1; ; pass++) {
     const missing = await from.read(async (snapshot) => {
       await dropExtraChunks(snapshot, to);
-      const count = await copyChunks(
-        from,
-        (work) => work(snapshot),
-        to,
-        () => {},
-      );
+      const count = await copyChunks({ ...from, read: (work) => work(snapshot) }, to, () => {});
       await copyRecords(snapshot, to);
       return count;
     });

@@ -1,7 +1,10 @@
 import type { Scope } from '../archive/kernel.js';
-import { MailkeepError } from '../errors.js';
+import { isMailkeepError, MailkeepError } from '../errors.js';
 import { askBeforeDeleting } from '../messages/delete.js';
 import { toEmail } from '../messages/email.js';
+import { isEncryptedBlob } from '../originals/blob-format.js';
+import { fetchBlob } from '../originals/chunk-reader.js';
+import { sweepBlobs } from '../originals/loose-blobs.js';
 import { pages } from '../paging.js';
 import { putKey, storedKey } from './keyring.js';
 
@@ -13,6 +16,13 @@ export async function destroyKey(scope: Scope): Promise<void> {
   for await (const page of pages(scope.read, ({ messages }) => messages)) {
     await askBeforeDeleting(scope, target, page.map(toEmail));
     asked += page.length;
+  }
+  await sweepBlobs(scope);
+  if (await hasPlainLeftovers(scope)) {
+    throw new MailkeepError(
+      'CONFLICT',
+      'Blobs from before encryption are awaiting deletion, as under a lock, and would stay readable.',
+    );
   }
   await scope.write(async (repositories) => {
     const stored = await storedKey(repositories);
@@ -34,4 +44,17 @@ export async function destroyKey(scope: Scope): Promise<void> {
     await putKey(scope, repositories, 'DELETE', { destroyedAt: scope.now() });
   });
   scope.keys.forget(scope.tenantId);
+}
+
+async function hasPlainLeftovers(scope: Scope): Promise<boolean> {
+  for await (const page of pages(scope.read, ({ looseBlobs }) => looseBlobs, { limit: 20 })) {
+    for (const blobKey of page.flatMap(({ keys }) => keys)) {
+      try {
+        if (!isEncryptedBlob(await fetchBlob(scope, { blobKey, blobVersion: null }))) return true;
+      } catch (error) {
+        if (!isMailkeepError(error, 'BLOB_MISSING')) throw error;
+      }
+    }
+  }
+  return false;
 }

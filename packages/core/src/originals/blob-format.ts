@@ -50,9 +50,12 @@ export function encryptBlob(blob: Uint8Array, key: Uint8Array, hash: string): Bu
   return Buffer.concat([ENCRYPTED_HEADER, seal(key, blob, hash)]);
 }
 
+export function isEncryptedBlob(stored: Buffer): boolean {
+  return ENCRYPTED_HEADER.equals(stored.subarray(0, ENCRYPTED_HEADER.length));
+}
+
 export function decryptBlob(stored: Buffer, key: Uint8Array, hash: string): Buffer {
-  const { length } = ENCRYPTED_HEADER;
-  const blob = ENCRYPTED_HEADER.equals(stored.subarray(0, length)) && unseal(key, stored.subarray(length), hash);
+  const blob = isEncryptedBlob(stored) && unseal(key, stored.subarray(ENCRYPTED_HEADER.length), hash);
   if (blob) return blob;
   throw new MailkeepError('DAMAGED', 'it fails authentication');
 }

@@ -6,7 +6,10 @@ import type { TenantKeys } from '../keys/keyring.js';
 import { decodeBlob, decryptBlob } from './blob-format.js';
 
 /** A blob as it lies in its store. */
-export async function fetchBlob({ blobs }: Scope, { blobKey, blobVersion }: ChunkRecord): Promise<Buffer> {
+export async function fetchBlob(
+  { blobs }: Scope,
+  { blobKey, blobVersion }: Pick<ChunkRecord, 'blobKey' | 'blobVersion'>,
+): Promise<Buffer> {
   const pieces: Uint8Array[] = [];
   for await (const piece of blobs.get(blobKey, blobVersion ?? undefined)) pieces.push(piece);
   return Buffer.concat(pieces);
@@ -23,7 +26,7 @@ export class ChunkReader {
 
   /** `blob` is without its encryption. */
   async read(record: ChunkRecord): Promise<{ blob: Buffer; chunk: Buffer }> {
-    const { hash, blobKey, sizeBytes } = record;
+    const { hash, blobKey } = record;
     let stored: Buffer;
     try {
       stored = await fetchBlob(this.#scope, record);
@@ -34,6 +37,12 @@ export class ChunkReader {
       if (current && current.blobKey !== blobKey) return this.read(current);
       throw new MailkeepError('DAMAGED', `blob ${blobKey} cannot be read: ${cause.message}`, { cause });
     }
+    return this.open(record, stored);
+  }
+
+  /** The same for a blob that has been fetched. */
+  async open(record: ChunkRecord, stored: Buffer): Promise<{ blob: Buffer; chunk: Buffer }> {
+    const { hash, blobKey, sizeBytes } = record;
     if (record.isEncrypted) this.#keys ??= this.#scope.keys.of(this.#scope);
     const keys = record.isEncrypted ? await this.#keys : undefined;
     let blob: Buffer;

@@ -4,15 +4,19 @@ import { MailkeepError } from '../errors.js';
 /** A blob's key says where it is, so that whatever knows the key can read or delete it. */
 export const COLD_PREFIX = 'c-';
 
+export function missingTier(): MailkeepError {
+  return new MailkeepError(
+    'STORAGE_FAILED',
+    'Older mail has moved to a second blob store. Give createArchive the option tiering.',
+  );
+}
+
 /** The two blob stores as one. Each is started and closed as a plugin of its own. */
 export function tieredBlobs(hot: BlobStore, cold: BlobStore | undefined): BlobStore {
   const storeOf = (key: string): BlobStore => {
     if (!key.startsWith(COLD_PREFIX)) return hot;
     if (cold) return cold;
-    throw new MailkeepError(
-      'STORAGE_FAILED',
-      'Older mail has moved to a second blob store. Give createArchive the option tiering.',
-    );
+    throw missingTier();
   };
   const eachStore = async <T, R>(
     items: readonly T[],

@@ -8,8 +8,13 @@ import { termsOf } from './words.js';
 
 export type DocumentText = SearchDocument['text'];
 
+type Searchable = Pick<
+  ParsedMessage,
+  'subject' | 'from' | 'to' | 'resentTo' | 'cc' | 'bcc' | 'bodies' | 'filenames' | 'attachmentTexts'
+>;
+
 /** `delivered` are the envelope's recipients that the headers do not name. */
-export function documentText(parsed: ParsedMessage, delivered: readonly Address[]): DocumentText {
+export function documentText(parsed: Searchable, delivered: readonly Address[]): DocumentText {
   // A plain and an HTML part often have the very same words.
   const terms = (texts: string[]): string => [...new Set(texts.map(termsOf))].join('\n').trim();
   const addresses = (list: readonly Address[]): string => [...new Set(list.flatMap(addressValues))].join('\n');
@@ -23,6 +28,16 @@ export function documentText(parsed: ParsedMessage, delivered: readonly Address[
     filename: terms(parsed.filenames),
     attachment: terms(parsed.attachmentTexts),
   };
+}
+
+/** Without its original, a message is still found by what the store has of it. */
+export function recordText({ subject, senderName, senderEmail, recipients, attachments }: MessageRecord): DocumentText {
+  const [to = [], cc = [], bcc = []] = ['to', 'cc', 'bcc'].map((kind) =>
+    recipients.filter((each) => each.kind === kind),
+  );
+  const filenames = attachments.flatMap(({ filename }) => filename ?? []);
+  const from = [{ name: senderName, email: senderEmail }];
+  return documentText({ subject, from, to, cc, bcc, filenames, resentTo: [], bodies: [], attachmentTexts: [] }, []);
 }
 
 export function filterFields(message: MessageRecord): FilterFields {

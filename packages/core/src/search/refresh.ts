@@ -9,8 +9,10 @@ import type { Derived } from '../ingest/derive.js';
 import { parseFailure } from '../ingest/sightings.js';
 import { linkThreads } from '../ingest/threads.js';
 import { Originals, orDamage } from '../originals/read.js';
-import { toDocument } from './document.js';
+import { recordText, toDocument } from './document.js';
 import type { MessageFailure } from './indexer.js';
+
+type Rederived = Omit<Derived, 'fields'> & { fields: Partial<Derived['fields']> };
 
 export interface Refreshed {
   documents: SearchDocument[];
@@ -21,7 +23,7 @@ export interface Refreshed {
 export async function refreshMessages(scope: Scope, messages: readonly MessageRecord[]): Promise<Refreshed> {
   const originals = await Originals.of(scope, messages);
   const unreadable: MessageFailure[] = [];
-  const parsed: (Derived & { before: MessageRecord })[] = [];
+  const parsed: (Rederived & { before: MessageRecord })[] = [];
   await allDone(
     messages.map(async (before) => {
       const derived = await rederive(scope, originals, before);
@@ -64,11 +66,13 @@ export async function refreshMessages(scope: Scope, messages: readonly MessageRe
 }
 
 /** Gives the reason if the original is damaged. */
-async function rederive(scope: Scope, originals: Originals, message: MessageRecord): Promise<Derived | string> {
+async function rederive(scope: Scope, originals: Originals, message: MessageRecord): Promise<Rederived | string> {
   const { sourceTime, envelopeRecipients, archivedAt } = message;
-  const attempt = async (failure?: string): Promise<Derived | string> => {
+  const attempt = async (failure?: string): Promise<Rederived | string> => {
     const bytes = await orDamage(originals.whole(message));
-    if (isMailkeepError(bytes)) return bytes.message;
+    if (isMailkeepError(bytes)) {
+      return bytes.code === 'KEY_DESTROYED' ? { fields: {}, threadKeys: [], text: recordText(message) } : bytes.message;
+    }
     const circumstances = { sourceTime, envelopeRecipients, archivedAt };
     return scope.workers
       .run('rederive', { bytes, limits: scope.limits, circumstances, failure })
