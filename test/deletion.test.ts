@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { blobKeys, open, rawOf, subjects } from './support/archive.ts';
+import { blobKeys, open, pausingAfterPut, rawOf, subjects } from './support/archive.ts';
 import { mail, noise, withFile } from './support/mail.ts';
 
 const file = noise(50_000);
@@ -41,21 +41,13 @@ it.each([
 });
 
 it('loses nothing when the last copy of a file goes while an import brings it', async () => {
-  let meanwhile;
+  const state = {};
   const { archive, blobs } = await open((plugins) => ({
     enableDeletion: true,
-    blobs: {
-      ...plugins.blobs,
-      async put(entries) {
-        await plugins.blobs.put(entries);
-        const once = meanwhile;
-        meanwhile = undefined;
-        await once?.();
-      },
-    },
+    blobs: pausingAfterPut(plugins.blobs, state),
   }));
   const old = await archive.ingest(withFile('old', file));
-  meanwhile = () => archive.messages.delete(old.id);
+  state.meanwhile = () => archive.messages.delete(old.id);
   const { id } = await archive.ingest(withFile('new', file));
   expect(await rawOf(archive, id)).toEqual(withFile('new', file));
   await archive.messages.delete(id);

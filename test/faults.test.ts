@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { blobKeys, open, rawOf } from './support/archive.ts';
+import { blobKeys, open, pausingAfterPut, rawOf } from './support/archive.ts';
 import { item, mail, noise, scripted, withFile } from './support/mail.ts';
 
 const read = async function* ({ cursor }) {
@@ -45,24 +45,16 @@ it.each(['before', 'after'])('ends complete when any one write of a run fails %s
 });
 
 it('writes its blobs again when a sweep has taken it for dead', async () => {
-  let meanwhile;
+  const state = {};
   const { archive, blobs, place } = await open((plugins) => ({
-    blobs: {
-      ...plugins.blobs,
-      async put(entries) {
-        await plugins.blobs.put(entries);
-        const once = meanwhile;
-        meanwhile = undefined;
-        await once?.();
-      },
-    },
+    blobs: pausingAfterPut(plugins.blobs, state),
   }));
   const later = await open(
     { clock: () => new Date(Date.now() + 86_400_000), connectors: [scripted(async function* () {})] },
     { place },
   );
   const { id: sourceId } = await later.archive.sources.create({ name: 'Empty', provider: 'scripted' });
-  meanwhile = async () => {
+  state.meanwhile = async () => {
     await later.archive.sources.sync(sourceId);
     expect(await blobKeys(blobs)).toEqual([]);
   };

@@ -68,3 +68,17 @@ export const countsOf = ({ seen, stored, duplicates, excluded, failed }) => ({
   excluded,
   failed,
 });
+
+/** A blob store that runs `state.meanwhile`, once, between writing blobs and their commit. */
+export function pausingAfterPut(blobs, state) {
+  return {
+    ...blobs,
+    async put(entries) {
+      const result = await blobs.put(entries);
+      const { meanwhile } = state;
+      state.meanwhile = undefined;
+      await meanwhile?.();
+      return result;
+    },
+  };
+}
