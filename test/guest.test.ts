@@ -25,6 +25,13 @@ it.each([
   expect(output).toEqual({ stdout: '2007-03-05T09:10:11.000Z 1 true\n', stderr: '' });
 });
 
+it('survives a message with fifty million line ends to decode', async () => {
+  const { archive } = await open();
+  const head = 'Subject: huge\nContent-Type: a/b\nContent-Transfer-Encoding: quoted-printable\n\n';
+  const email = await archive.ingest(Buffer.concat([Buffer.from(head), Buffer.alloc(150_000_000, 'a \n')]));
+  expect(email).toMatchObject({ subject: 'huge', parseError: null, hasAttachments: true });
+});
+
 it('loads with require', async () => {
   const script =
     "console.log(['core', 'store-sqlite', 'connector-files'].map((name) => Object.keys(require('@mailkeep/' + name)).length > 0).join())";

@@ -11,7 +11,7 @@ export interface Limits {
   maxMimeDepth: number;
   /** A message with more parts is archived unparsed. Default: 10,000. */
   maxMimeParts: number;
-  /** Text beyond this is not indexed, and the message has `isTextCut`. Default: 10 MiB. */
+  /** Text beyond this is not indexed, and the message has `isTextCut`. Default: 10 MiB; at most 32 MiB. */
   maxIndexedTextBytes: number;
   /** Default: 3. */
   maxZipDepth: number;
@@ -32,7 +32,7 @@ export const limitsSchema: z.ZodType<Limits> = z
     maxMessageBytes: limit(256 * MiB, 500 * MiB),
     maxMimeDepth: limit(100, 1000),
     maxMimeParts: limit(10_000),
-    maxIndexedTextBytes: limit(10 * MiB, 100 * MiB),
+    maxIndexedTextBytes: limit(10 * MiB, 32 * MiB),
     maxZipDepth: limit(3),
     maxQueryLength: limit(4096),
     maxQueryDepth: limit(32, 100),

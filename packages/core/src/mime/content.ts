@@ -2,10 +2,11 @@ import libmime from 'libmime';
 import type { Attachment } from '../contracts/records.js';
 import { sha256 } from '../hash.js';
 import { cleanText, cutToBytes } from '../text.js';
-import { decodeText } from './charset.js';
+import { decodeText, utf16Order } from './charset.js';
 import { decodeWords } from './encoded-words.js';
 import { headerText } from './headers.js';
 import { htmlToText, metaCharset } from './html.js';
+import { slices } from './slices.js';
 import { bodyOf, type Part } from './structure.js';
 import { decodeTransfer, footerAt } from './transfer.js';
 
@@ -66,7 +67,7 @@ export function readContent(root: Part, maxTextBytes: number, isRecoded: boolean
     // Markup and transfer encoding take room too, but never all of a huge part is needed.
     const bodyEnd = Math.min(part.bodyEnd, part.bodyStart + room * 8 + 4096);
     content.isTextCut ||= bodyEnd < part.bodyEnd;
-    return fit(decodePart({ ...part, bodyEnd }, isRecoded && part.bytes === root.bytes));
+    return fit(decodePart({ ...part, bodyEnd }, isRecoded && part.bytes === root.bytes, room));
   };
 
   const readBodies = (part: Part): string => {
@@ -79,10 +80,11 @@ export function readContent(root: Part, maxTextBytes: number, isRecoded: boolean
     const texts = part.children.map(readBodies).filter((text) => text.trim() !== '');
     // Mail programs hide this text, but list footers and the odd whole message end up there.
     const margins = part.margins.map((bytes) =>
-      decodeText(bytes.subarray(0, room + 1))
+      decodeText(bytes.subarray(0, room))
         .replace(/\r+\n/g, '\n')
         .trim(),
     );
+    content.isTextCut ||= part.margins.some((bytes) => bytes.length > room);
     content.bodies.push(...margins.filter((text) => text !== '' && !isMimeNotice(text)).map(fit));
     return part.type === 'multipart/alternative' ? (texts[0] ?? '') : texts.join('\n');
   };
@@ -120,16 +122,32 @@ function textBytes(part: Part): [content: Buffer, footer: Buffer] {
   return isProse ? [body, none] : [contentOf(part), body.subarray(footerAt(text))];
 }
 
-function decodePart(part: Part, isRecoded: boolean): string {
+/** Stops soon after `maxLength` characters. */
+function decodePart(part: Part, isRecoded: boolean, maxLength: number): string {
   const [bytes, footer] = textBytes(part);
   const isHtml = part.type.endsWith('html');
-  const label = part.params.charset ?? (isHtml ? metaCharset(bytes) : undefined);
-  let text = decodeText(bytes, isRecoded && /^utf-?16/i.test(label ?? '') ? undefined : label);
-  if (footer.length > 0) text += `\n${decodeText(footer, label)}`;
-  if (isHtml || part.type === 'text/enriched' || part.type === 'text/richtext') return htmlToText(text);
+  const isMarkup = isHtml || part.type === 'text/enriched' || part.type === 'text/richtext';
   const isJoined = part.params.format?.toLowerCase() === 'flowed' && part.params.delsp?.toLowerCase() === 'yes';
-  if (isJoined) return libmime.decodeFlowed(text, true);
-  return text.includes('\r') ? text.replace(/\r{1,3}\n|\r/g, '\n') : text;
+  const declared = part.params.charset ?? (isHtml ? metaCharset(bytes) : undefined);
+  const label = isRecoded && /^utf-?16/i.test(declared ?? '') ? undefined : declared;
+
+  let text = '';
+  for (const piece of decodeInPieces(footer.length > 0 ? [bytes, footer] : [bytes], label)) {
+    if (isMarkup) text += piece.replaceAll('\0', '');
+    else text += isJoined ? libmime.decodeFlowed(piece, true) : piece.replace(/\r{1,3}\n|\r/g, '\n');
+    if (!isMarkup && text.length > maxLength) break;
+  }
+  return isMarkup ? htmlToText(text, maxLength) : text;
+}
+
+function* decodeInPieces(bodies: Buffer[], label: string | undefined): Generator<string> {
+  for (const [i, bytes] of bodies.entries()) {
+    if (i > 0) yield '\n';
+    // A line feed is no place to cut UTF-16.
+    const isWide = utf16Order(bytes) !== undefined || /^utf-?(16|32)/i.test(label ?? '');
+    for (const slice of slices(isWide ? Buffer.from(decodeText(bytes, label)) : bytes))
+      yield isWide ? slice.toString() : decodeText(slice, label);
+  }
 }
 
 function filenameOf(name: string): string {

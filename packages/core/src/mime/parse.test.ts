@@ -281,6 +281,15 @@ describe('limits', () => {
     expect(parse(parts(10_001)).error).toMatch(/over 10000 MIME parts/);
   });
 
+  it('decode a body of many slices as one, with lines or without', () => {
+    for (const unit of ['caf=C3=A9 au =\nlait\n', 'caf=C3=A9 au lait ']) {
+      const { text } = parse(`Content-Transfer-Encoding: quoted-printable\n\n${unit.repeat(150_000)}.`, {
+        maxIndexedTextBytes: 1 << 23,
+      });
+      expect(text === `${unit.replace('=C3=A9', 'é').replace('=\n', '').repeat(150_000)}.`).toBe(true);
+    }
+  });
+
   it('cut text between characters, and say so', () => {
     expect(parse('\nééé', { maxIndexedTextBytes: 5 })).toMatchObject({ text: 'éé', isTextCut: true });
     expect(parse('\nééé', { maxIndexedTextBytes: 6 })).toMatchObject({ text: 'ééé', isTextCut: false });

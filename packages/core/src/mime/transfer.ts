@@ -1,4 +1,5 @@
 import libqp from 'libqp';
+import { slices } from './slices.js';
 
 /** Undoes a Content-Transfer-Encoding (RFC 2045 section 6). An unknown one leaves the bytes as they are. */
 export function decodeTransfer(body: Buffer, encoding: string): Buffer {
@@ -17,7 +18,7 @@ const DECODERS = new Map<string, (body: Buffer) => Buffer>([
       return decodeBase64(text.slice(0, footerAt(text)));
     },
   ],
-  ['quoted-printable', (body) => libqp.decode(body)],
+  ['quoted-printable', (body) => Buffer.concat(Array.from(slices(body), (slice) => libqp.decode(slice)))],
   ['x-uuencode', decodeUu],
   ['uuencode', decodeUu],
   ['x-uue', decodeUu],
