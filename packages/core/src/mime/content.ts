@@ -79,11 +79,7 @@ export function readContent(root: Part, maxTextBytes: number, isRecoded: boolean
     }
     const texts = part.children.map(readBodies).filter((text) => text.trim() !== '');
     // Mail programs hide this text, but list footers and the odd whole message end up there.
-    const margins = part.margins.map((bytes) =>
-      decodeText(bytes.subarray(0, room))
-        .replace(/\r+\n/g, '\n')
-        .trim(),
-    );
+    const margins = part.margins.map((bytes) => decodeText(bytes.subarray(0, room)).replace(/\r+\n/g, '\n').trim());
     content.isTextCut ||= part.margins.some((bytes) => bytes.length > room);
     content.bodies.push(...margins.filter((text) => text !== '' && !isMimeNotice(text)).map(fit));
     return part.type === 'multipart/alternative' ? (texts[0] ?? '') : texts.join('\n');
