@@ -68,12 +68,12 @@ export async function* pages<T, Key extends keyof T, Where>(
   { where, limit = 500 }: { where?: NoInfer<Where>; limit?: number } = {},
 ): AsyncGenerator<T[]> {
   for (let after: T[Key] | undefined; ; ) {
-    const page = await read(async (repositories) => {
+    // The position moves outside the transaction, which a Store may run again.
+    const { page, key } = await read(async (repositories) => {
       const repository = pick(repositories);
-      const records = await repository.list({ limit, after, where });
-      after = records.at(-1)?.[repository.key];
-      return records;
+      return { page: await repository.list({ limit, after, where }), key: repository.key };
     });
+    after = page.at(-1)?.[key];
     if (page.length > 0) yield page;
     if (page.length < limit) return;
   }
