@@ -28,7 +28,7 @@ export type { KeyWrapper } from './keys/wrapping.js';
 export type { Email, EmailDetail } from './messages/email.js';
 export type { ListMessagesOptions } from './messages/read.js';
 export type { RewriteResult } from './originals/rewrite.js';
-export type { Page, PageOptions } from './paging.js';
+export { groupByWeight, type Page, type PageOptions } from './paging.js';
 export { inProcessQueue } from './queue/in-process.js';
 export type { MessageFailure } from './search/indexer.js';
 export type { ReindexResult } from './search/reindex.js';

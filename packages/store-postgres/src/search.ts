@@ -1,4 +1,11 @@
-import type { Comparison, Query, SearchDocument, TextField, TextMatch } from '@mailkeep/core';
+import {
+  type Comparison,
+  groupByWeight,
+  type Query,
+  type SearchDocument,
+  type TextField,
+  type TextMatch,
+} from '@mailkeep/core';
 import {
   comparisonSql,
   conditionSql,
@@ -58,15 +65,8 @@ export const tsvectorEngine: TextEngine = {
     return { order: sql`(${sql.join(scores, sql` + `)}) desc` };
   },
   async add(documents, batch) {
-    let first = 0;
-    let length = 0;
-    for (const [i, { text }] of batch.entries()) {
-      length += FIELDS.reduce((sum, field) => sum + text[field].length, 0);
-      if (length < STATEMENT_LENGTH && i < batch.length - 1) continue;
-      await insert(documents, batch.slice(first, i + 1));
-      first = i + 1;
-      length = 0;
-    }
+    const weigh = ({ text }: SearchDocument): number => FIELDS.reduce((sum, field) => sum + text[field].length, 0);
+    for (const group of groupByWeight(batch, weigh, STATEMENT_LENGTH)) await insert(documents, group);
   },
   async remove(documents, ids) {
     await sql`delete ${documents.where(documents.isIn('id', ids))}`.execute(documents.db);

@@ -1,4 +1,4 @@
-import { type BlobEntry, type BlobStore, MailkeepError } from '@mailkeep/core';
+import { type BlobEntry, type BlobStore, groupByWeight, MailkeepError } from '@mailkeep/core';
 import { type Expression, type RawBuilder, sql } from 'kysely';
 import type { Db, SqlDatabase } from './database.js';
 import { type Migration, migrate } from './migrate.js';
@@ -59,15 +59,7 @@ export function sqlBlobs(database: SqlDatabase, { migrations, slice }: BlobDiale
 
     put: (blobs) =>
       database.write(null, async (db) => {
-        let first = 0;
-        let size = 0;
-        for (const [i, { bytes }] of blobs.entries()) {
-          size += bytes.length;
-          if (size < STATEMENT_BYTES && i < blobs.length - 1) continue;
-          await insert(db, blobs.slice(first, i + 1));
-          first = i + 1;
-          size = 0;
-        }
+        for (const group of groupByWeight(blobs, ({ bytes }) => bytes.length, STATEMENT_BYTES)) await insert(db, group);
         return {};
       }),
 

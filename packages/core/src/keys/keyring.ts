@@ -8,7 +8,7 @@ import { sha256 } from '../hash.js';
 import { deriveKey } from './cipher.js';
 import { type KeyProtection, unwrapKey, type WrappedKey, wrapKey } from './wrapping.js';
 
-export const KEY_SETTING = 'key';
+const KEY_SETTING = 'key';
 const ENCRYPTION_SETTING = 'encryption';
 
 /** `check` tells a key from whatever else a host's `unwrap` might give. */

@@ -18,7 +18,7 @@ export interface KeyProtection {
 
 const PURPOSE = 'key wrapping';
 
-export function secretRequired(): MailkeepError {
+function secretRequired(): MailkeepError {
   return new MailkeepError(
     'SECRET_REQUIRED',
     'Encrypted mail and stored credentials need a secret, and none was given.',

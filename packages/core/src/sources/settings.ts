@@ -22,7 +22,7 @@ export function contextFor(scope: Scope, provider: string, config: JsonObject): 
 }
 
 /** The top-level settings that are marked as secret, or hold something that is. */
-export function secretNames(connector: Connector): Set<string> {
+function secretNames(connector: Connector): Set<string> {
   const schema = z.toJSONSchema(connector.settings, { io: 'input', unrepresentable: 'any' });
   const names = new Set<string>();
   const holdsSecret = (node: unknown): boolean => {
