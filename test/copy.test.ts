@@ -16,6 +16,9 @@ async function filled() {
   for (const subject of ['b', 'c']) await archive.tenant('acme').ingest(withFile(subject, noise(50_000)));
   const [{ id: sourceId }] = await archive.sources.list();
   await store.write('default', ({ cursors }) => cursors.put([{ key: 'ab'.repeat(16), sourceId, cursor: 7 }]));
+  const role = await archive.roles.create({ name: 'r', policies: [] });
+  const user = await archive.users.create({ first_name: 'u', roleId: role.id });
+  await archive.apiKeys.create({ name: 'k', userId: user.id });
   return opened;
 }
 
@@ -51,7 +54,7 @@ async function expectSame(source, place) {
 it('copies every kind of record, with ids, keys and the audit chain', async () => {
   const source = await filled();
   const empty = Object.entries(await records(source.store)).flatMap(([name, rows]) => (rows.length > 0 ? [] : name));
-  expect(empty).toEqual(['looseBlobs', 'leases', 'backlog']);
+  expect(empty).toEqual(['looseBlobs', 'leases', 'backlog', 'throttles', 'uploads']);
   const place = folder();
   expect(await copy(source.place, place)).toEqual({ tenants: 2, messages: 3, failed: 0, failedTenants: [] });
   await expect((await expectSame(source, place)).ingest(mail('deleted'))).rejects.toThrow(/was deleted/);

@@ -162,7 +162,7 @@ describe('a source', () => {
       [{ providerConfig: { host: 1 } }, 'INVALID_INPUT', /host/],
       [{ providerConfig: { host: 'down' } }, 'SOURCE_FAILED', /no route/],
       [{ providerConfig: { password: 'p' } }, 'SECRET_REQUIRED', /secret/],
-      [{ name: 'Test' }, 'CONFLICT', /already a source/],
+      [{ name: 'Test' }, 'CONFLICT', /already named/],
     ]) {
       const creating = archive.sources.create({ name: 'New', provider: 'scripted', ...source });
       await expect(creating).rejects.toMatchObject({ code, message: expect.stringMatching(message) });

@@ -82,3 +82,8 @@ export function pausingAfterPut(blobs, state) {
     },
   };
 }
+
+export async function auditOf(store, tenantId = 'default') {
+  const entries = await store.read(tenantId, ({ audit }) => audit.list({ limit: 100_000 }));
+  return entries.map((entry) => ({ ...entry, details: JSON.parse(entry.details) }));
+}

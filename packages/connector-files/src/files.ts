@@ -35,7 +35,11 @@ export function files(): Connector<FilesSettings> {
 function requirePaths(settings: FilesSettings): string[] {
   const paths = resolvePaths(settings);
   if (paths.length > 0) return paths;
-  throw new MailkeepError('INVALID_INPUT', 'There is nothing to import. Set localFilePath to a file or a folder.', {
-    errors: [{ field: 'localFilePath', message: 'Required to import' }],
-  });
+  throw new MailkeepError(
+    'INVALID_INPUT',
+    'There is nothing to import. Set localFilePath to a file or a folder, or uploadedFilePath.',
+    {
+      errors: [{ field: 'localFilePath', message: 'Required to import' }],
+    },
+  );
 }

@@ -4,9 +4,13 @@ import { z } from 'zod';
 export type ErrorCode =
   | 'INVALID_INPUT'
   | 'INVALID_QUERY'
+  | 'UNAUTHENTICATED'
+  | 'FORBIDDEN'
+  | 'RATE_LIMITED'
   | 'NOT_FOUND'
   | 'CONFLICT'
   | 'TOO_LARGE'
+  | 'CANCELLED'
   | 'CLOSED'
   | 'SECRET_REQUIRED'
   | 'WRONG_SECRET'
@@ -39,11 +43,16 @@ export class MailkeepError extends Error {
   declare readonly errors?: FieldError[];
   /** For `INVALID_QUERY`: the offset in the query at which it goes wrong. */
   declare readonly position?: number;
+  /** For `RATE_LIMITED`. */
+  declare readonly retryAfterSeconds?: number;
 
   constructor(
     code: ErrorCode,
     message: string,
-    { cause, ...details }: { cause?: unknown; errors?: FieldError[]; position?: number } = {},
+    {
+      cause,
+      ...details
+    }: { cause?: unknown; errors?: FieldError[]; position?: number; retryAfterSeconds?: number } = {},
   ) {
     super(message, cause === undefined ? undefined : { cause });
     this.code = code;
@@ -64,6 +73,10 @@ export function parseOptions<T>(schema: z.ZodType<T>, value: unknown, subject: s
   const errors = result.error.issues.map(({ path, message }) => ({ field: path.join('.'), message }));
   const list = errors.map(({ field, message }) => (field ? `${field}: ${message}` : message)).join('; ');
   throw new MailkeepError('INVALID_INPUT', `Invalid ${subject}. ${list}`, { errors, cause: result.error });
+}
+
+export function invalidField(field: string, message: string): MailkeepError {
+  return new MailkeepError('INVALID_INPUT', message, { errors: [{ field, message }] });
 }
 
 export function messageOf(error: unknown): string {

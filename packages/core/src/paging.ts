@@ -23,6 +23,24 @@ export function pageShape(maxPageSize: number): {
   return { limit: z.int().min(0).max(maxPageSize).default(Math.min(20, maxPageSize)), cursor: z.string().nullish() };
 }
 
+/** The options of a list that also has page numbers. */
+export function numberedPages<Shape extends z.ZodRawShape>(
+  maxPageSize: number,
+  shape: Shape,
+): z.ZodType<z.output<z.ZodObject<Shape>> & { limit: number; cursor?: string | null; page?: number }> {
+  const page = z
+    .int()
+    .min(1)
+    .max(2 ** 31)
+    .optional();
+  return z
+    .strictObject({ ...shape, ...pageShape(maxPageSize), page })
+    .refine((options) => !Object(options).page || !Object(options).cursor, {
+      path: ['page'],
+      error: 'Give a page or a cursor, not both',
+    }) as never;
+}
+
 export function encodeCursor(position: unknown): string {
   return Buffer.from(JSON.stringify(position)).toString('base64url');
 }
@@ -46,19 +64,21 @@ export async function readPage<T, Key extends keyof T, Where>(
   {
     limit,
     cursor,
-    where,
-    descending,
-  }: { limit: number; cursor?: string | null; where: NoInfer<Where> | undefined; descending: boolean },
+    ...options
+  }: { limit: number; cursor?: string | null; offset?: number; where: NoInfer<Where> | undefined; descending: boolean },
 ): Promise<Page<T>> {
   const records = await repository.list({
     limit: limit + 1,
     after: decodeCursor(keySchema, cursor),
-    where,
-    descending,
+    ...options,
   });
   const items = records.slice(0, limit);
   const last = records.length > limit ? items.at(-1) : undefined;
-  return { items, total: await repository.count(where), nextCursor: last ? encodeCursor(last[repository.key]) : null };
+  return {
+    items,
+    total: await repository.count(options.where),
+    nextCursor: last ? encodeCursor(last[repository.key]) : null,
+  };
 }
 
 /** Walks a whole repository in keyset pages, each read by one call of `read`. */

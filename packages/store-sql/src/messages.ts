@@ -1,5 +1,5 @@
 import type { ChunkRef, Comparison, Filter, MessageRecord, MessageRepository } from '@mailkeep/core';
-import type { Expression } from 'kysely';
+import { type Expression, type RawBuilder, sql } from 'kysely';
 import { comparisonSql, conditionSql, FILTER_COLUMNS } from './filter.js';
 import { repository } from './repository.js';
 import type { Columns, Table } from './table.js';
@@ -28,15 +28,19 @@ export const MESSAGE_COLUMNS: Columns<MessageRow> = {
   attachments: 'json',
 };
 
+function filterSql(table: Table<MessageRow>, filter: Filter): RawBuilder<boolean> {
+  return conditionSql<Comparison>(filter, (node) =>
+    'field' in node ? comparisonSql(table, node, node.field === 'recipients' ? 'email' : undefined) : undefined,
+  );
+}
+
+/** For a row of another table: whether its message exists and passes a filter. */
+export function hasMessage(table: Table<MessageRow>, id: Expression<unknown>, filter: Filter): Expression<boolean> {
+  return sql<boolean>`exists (select 1 ${table.where(sql<boolean>`${table.column('id')} = ${id}`, filterSql(table, filter))})`;
+}
+
 export function messageRepository(table: Table<MessageRow>): MessageRepository {
-  const conditions = (filter: Filter | undefined): Expression<boolean>[] => {
-    if (!filter) return [];
-    return [
-      conditionSql<Comparison>(filter, (node) =>
-        'field' in node ? comparisonSql(table, node, node.field === 'recipients' ? 'email' : undefined) : undefined,
-      ),
-    ];
-  };
+  const conditions = (filter: Filter | undefined): Expression<boolean>[] => (filter ? [filterSql(table, filter)] : []);
   const rows = repository<MessageRow, 'id', Filter>(table, 'id', conditions);
   return {
     ...rows,
@@ -48,6 +52,19 @@ export function messageRepository(table: Table<MessageRow>): MessageRepository {
     async totals(filter) {
       const { count, sum } = await table.totals(table.where(...conditions(filter)), 'sizeBytes');
       return { count, sizeBytes: sum };
+    },
+    async groups({ by, where, limit }) {
+      const value = by === 'archivedDay' ? sql`${table.column('archivedAt')} / 86400000` : table.column(by);
+      const key = by === 'ingestionSourceId' ? table.dialect.toText('uuid', value) : value;
+      const { rows: groups } = await sql<Record<string, unknown>>`
+        select ${key} as key, count(*) as count, sum(${table.column('sizeBytes')}) as size
+        ${table.where(sql<boolean>`${value} is not null`, ...conditions(where))}
+        group by ${value} order by count(*) desc, ${value} limit ${limit}`.execute(table.db);
+      return groups.map((group) => ({
+        key: String(group.key),
+        count: Number(group.count),
+        sizeBytes: Number(group.size),
+      }));
     },
   };
 }

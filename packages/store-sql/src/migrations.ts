@@ -65,6 +65,8 @@ const FIRST_TABLES: Record<string, TableDefinition> = {
       name: 'text',
       provider: 'text',
       settings: 'json',
+      is_restricted: 'boolean',
+      is_paused: 'boolean',
       created_at: 'integer',
       updated_at: 'integer',
     },
@@ -73,9 +75,11 @@ const FIRST_TABLES: Record<string, TableDefinition> = {
   runs: {
     columns: {
       id: 'uuid',
-      source_id: 'uuid',
+      kind: 'text',
+      source_id: 'text?',
       status: 'text',
       counts: 'json',
+      progress: 'json',
       started_at: 'integer',
       finished_at: 'integer?',
       error: 'text?',
@@ -117,6 +121,37 @@ const FIRST_TABLES: Record<string, TableDefinition> = {
     },
   },
   settings: { columns: { name: 'text', value: 'json' } },
+  roles: {
+    columns: { id: 'uuid', name: 'text', slug: 'text', policies: 'json', created_at: 'integer', updated_at: 'integer' },
+  },
+  users: {
+    columns: {
+      id: 'uuid',
+      email: 'text?',
+      first_name: 'text',
+      last_name: 'text',
+      password_hash: 'text?',
+      role_ids: 'json',
+      external_id: 'text?',
+      created_at: 'integer',
+      updated_at: 'integer',
+    },
+    indexes: [['email'], ['external_id']],
+  },
+  credentials: {
+    columns: {
+      id: 'uuid',
+      kind: 'text',
+      hash: 'hash',
+      user_id: 'uuid',
+      name: 'text',
+      created_at: 'integer',
+      expires_at: 'integer?',
+    },
+    indexes: [['hash'], ['user_id']],
+  },
+  throttles: { columns: { key: 'hash', count: 'integer', until: 'integer' }, isCompact: true },
+  uploads: { columns: { id: 'uuid', owner_id: 'text?', path: 'text', source_ids: 'json', expires_at: 'integer' } },
 };
 
 export const STORE_MIGRATIONS: readonly Migration[] = [

@@ -1,6 +1,6 @@
 import type * as core from '@mailkeep/core';
 import type { Db, SqlDialect } from './database.js';
-import { MESSAGE_COLUMNS, type MessageRow, messageRepository } from './messages.js';
+import { hasMessage, MESSAGE_COLUMNS, type MessageRow, messageRepository } from './messages.js';
 import { repository } from './repository.js';
 import { type Columns, Table } from './table.js';
 
@@ -18,8 +18,10 @@ export function repositories(db: Db, dialect: SqlDialect, tenantId: string): cor
     storedBytes: 'integer',
     refs: 'integer',
   });
+  const messages = table<MessageRow>('messages', MESSAGE_COLUMNS);
+  const backlog = table<core.BacklogRecord>('backlog', { messageId: 'uuid' });
   return {
-    messages: messageRepository(table<MessageRow>('messages', MESSAGE_COLUMNS)),
+    messages: messageRepository(messages),
     identities: repository(table<core.IdentityRecord>('identities', { key: 'hash', messageId: 'uuid' }), 'key'),
     threadLinks: repository(table<core.ThreadLinkRecord>('thread_links', { key: 'hash', threadId: 'uuid' }), 'key'),
     deletions: repository(
@@ -38,13 +40,23 @@ export function repositories(db: Db, dialect: SqlDialect, tenantId: string): cor
       'id',
     ),
     leases: repository(table<core.LeaseRecord>('leases', { name: 'text', token: 'text', lease: 'json' }), 'name'),
-    backlog: repository(table<core.BacklogRecord>('backlog', { messageId: 'uuid' }), 'messageId'),
+    backlog: repository(backlog, 'messageId', (where: core.Filter) => [
+      hasMessage(messages, backlog.column('messageId'), where),
+    ]),
     sources: repository(table<core.SourceRecord>('sources', SOURCES), 'id'),
     cursors: repository(table<core.CursorRecord>('cursors', { key: 'hash', sourceId: 'uuid', cursor: 'json' }), 'key'),
     runs: repository(table<core.RunRecord>('runs', RUNS), 'id'),
     skipped: repository(table<core.SkippedRecord>('skipped', SKIPPED), 'key'),
     audit: repository(table<core.AuditRecord>('audit', AUDIT), 'id'),
     settings: repository(table<core.SettingRecord>('settings', { name: 'text', value: 'json' }), 'name'),
+    roles: repository(table<core.RoleRecord>('roles', ROLES), 'id'),
+    users: repository(table<core.UserRecord>('users', USERS), 'id'),
+    credentials: repository(table<core.CredentialRecord>('credentials', CREDENTIALS), 'id'),
+    throttles: repository(
+      table<core.ThrottleRecord>('throttles', { key: 'hash', count: 'integer', until: 'integer' }),
+      'key',
+    ),
+    uploads: repository(table<core.UploadRecord>('uploads', UPLOADS), 'id'),
   };
 }
 
@@ -54,15 +66,19 @@ const SOURCES: Columns<core.SourceRecord> = {
   name: 'text',
   provider: 'text',
   settings: 'json',
+  isRestricted: 'boolean',
+  isPaused: 'boolean',
   createdAt: 'integer',
   updatedAt: 'integer',
 };
 
 const RUNS: Columns<core.RunRecord> = {
   id: 'uuid',
-  sourceId: 'uuid',
+  kind: 'text',
+  sourceId: 'text',
   status: 'text',
   counts: 'json',
+  progress: 'json',
   startedAt: 'integer',
   finishedAt: 'integer',
   error: 'text',
@@ -97,4 +113,43 @@ const AUDIT: Columns<core.AuditRecord> = {
   previousHash: 'hash',
   currentHash: 'hash',
   details: 'text',
+};
+
+const ROLES: Columns<core.RoleRecord> = {
+  id: 'uuid',
+  name: 'text',
+  slug: 'text',
+  policies: 'json',
+  createdAt: 'integer',
+  updatedAt: 'integer',
+};
+
+const USERS: Columns<core.UserRecord> = {
+  id: 'uuid',
+  email: 'text',
+  firstName: 'text',
+  lastName: 'text',
+  passwordHash: 'text',
+  roleIds: 'json',
+  externalId: 'text',
+  createdAt: 'integer',
+  updatedAt: 'integer',
+};
+
+const CREDENTIALS: Columns<core.CredentialRecord> = {
+  id: 'uuid',
+  kind: 'text',
+  hash: 'hash',
+  userId: 'uuid',
+  name: 'text',
+  createdAt: 'integer',
+  expiresAt: 'integer',
+};
+
+const UPLOADS: Columns<core.UploadRecord> = {
+  id: 'uuid',
+  ownerId: 'text',
+  path: 'text',
+  sourceIds: 'json',
+  expiresAt: 'integer',
 };

@@ -25,6 +25,7 @@ export function storeSuite(name: string, setUp: SetUp<Store>): void {
         const keyOf = (n: number): unknown => sample(n, 1)[repository.key];
         expect(await repository.list({ limit: 100 })).toEqual(records);
         expect(await repository.list({ limit: 3, after: keyOf(8) })).toEqual(records.slice(8, 11));
+        expect(await repository.list({ limit: 3, offset: 18 })).toEqual(records.slice(18));
         expect(await repository.list({ limit: 2, after: keyOf(11), descending: true })).toEqual([
           records[9],
           records[8],
@@ -50,6 +51,8 @@ export function storeSuite(name: string, setUp: SetUp<Store>): void {
         expect(await skipped.list({ limit: 30, where })).toEqual([SAMPLES.skipped(10, 1)]);
         expect(await skipped.count({ kind: 'failed' })).toBe(6);
         expect(await skipped.count({ runId: uuid(2) })).toBe(0);
+        expect(await skipped.count({ mailbox: ['box1', 'box2'] })).toBe(20);
+        expect(await skipped.count({ mailbox: [] })).toBe(0);
         await runs.put([SAMPLES.runs(1, 1), SAMPLES.runs(2, 1), SAMPLES.runs(3, 2)]);
         expect(await runs.list({ limit: 9, where: { sourceId: uuid(1), status: 'running' } })).toEqual([
           SAMPLES.runs(1, 1),
@@ -74,6 +77,28 @@ export function storeSuite(name: string, setUp: SetUp<Store>): void {
       expect(await store.read('b', ({ messages }) => messages.revisions([uuid(3)]))).toEqual([]);
     });
 
+    it('totals messages by a field, the largest group first', async () => {
+      await (await open()).write('a', async ({ messages }) => {
+        const senders = ['b', 'a', null, 'c', 'c', 'hidden'];
+        const day = 86_400_000;
+        await messages.put(
+          senders.map((senderEmail, i) => ({ ...message(i + 1), senderEmail, archivedAt: 10 * day + i - 1 })),
+        );
+        const where: Filter = { op: 'lt', field: 'sizeBytes', value: 6 };
+        expect(await messages.groups({ by: 'senderEmail', where, limit: 2 })).toEqual([
+          { key: 'c', count: 2, sizeBytes: 9 },
+          { key: 'a', count: 1, sizeBytes: 2 },
+        ]);
+        expect(await messages.groups({ by: 'archivedDay', where, limit: 9 })).toEqual([
+          { key: '10', count: 4, sizeBytes: 14 },
+          { key: '9', count: 1, sizeBytes: 1 },
+        ]);
+        expect(await messages.groups({ by: 'ingestionSourceId', where, limit: 9 })).toEqual([
+          { key: uuid(2), count: 5, sizeBytes: 15 },
+        ]);
+      });
+    });
+
     it('takes lists longer than a statement has parameters', async () => {
       const ids = range(70_000).map(uuid);
       await (await open()).write('a', async ({ backlog, messages }) => {
@@ -93,11 +118,14 @@ export function storeSuite(name: string, setUp: SetUp<Store>): void {
       const all = sampleFields(40);
       await store.write('a', ({ messages }) => messages.put(all.map((fields, i) => message(i + 1, fields))));
       await store.write('b', ({ messages }) => messages.put([message(99)]));
+      const waiting = [...all.slice(0, 20).map(({ id }) => id), uuid(99)];
+      await store.write('a', ({ backlog }) => backlog.put(waiting.map((messageId) => ({ messageId }))));
       const property = fc.asyncProperty(conditions(comparison), (where) =>
-        store.read('a', async ({ messages }) => {
+        store.read('a', async ({ messages, backlog }) => {
           const expected = all.filter((fields) => matchesFilter(where, fields)).map(({ id }) => id);
           expect((await messages.list({ where, limit: 100 })).map(({ id }) => id)).toEqual(expected);
           expect(await messages.count(where)).toBe(expected.length);
+          expect(await backlog.count(where)).toBe(expected.filter((id) => waiting.includes(id)).length);
         }),
       );
       await fc.assert(property, { seed: SEED, numRuns: 500 });

@@ -1,3 +1,4 @@
+import type { Reach } from '@mailkeep/core';
 import { memoryContent } from '../bytes/content.js';
 import type { FormatContext, Found } from '../formats/format.js';
 import { type DiskContent, type DiskFile, diskContent, loadSmall } from './disk-file.js';
@@ -41,7 +42,7 @@ async function load(file: DiskFile): Promise<LoadedFile> {
 export type ReadLoaded = (loaded: LoadedFile, startAt?: number) => AsyncIterable<Found> | Iterable<Found>;
 
 /** Hands files on disk to the formats. */
-export function createDiskReader(context: FormatContext): ReadLoaded {
+export function createDiskReader(context: FormatContext, reach: Reach | undefined): ReadLoaded {
   const renames = new Renames();
   const read = ({ file, content }: LoadedFile, startAt?: number): AsyncGenerator<Found> => {
     const { key, name, levels, maildir, isNamed, mtimeMs } = file;
@@ -49,7 +50,9 @@ export function createDiskReader(context: FormatContext): ReadLoaded {
     return context.read({ key, name, levels, maildir, isNamed, modified, content, startAt });
   };
   async function* readWhereverItIs(file: DiskFile): AsyncGenerator<Found> {
-    const current = await renames.follow(file);
+    const found = await renames.follow(file);
+    const refusal = await reach?.checkPath(found.path).catch((error: Error) => error);
+    const current = refusal ? { ...found, error: refusal } : found;
     yield* read({ file: current, content: diskContent(current) });
   }
 

@@ -15,8 +15,8 @@ export interface Spot extends Location {
   isNamed?: boolean;
 }
 
-export function resolvePaths({ localFilePath = [] }: FilesSettings): string[] {
-  return [...new Set([localFilePath].flat().map((path) => resolve(path)))];
+export function resolvePaths({ localFilePath = [], uploadedFilePath }: FilesSettings): string[] {
+  return [...new Set([uploadedFilePath ?? [], localFilePath].flat().map((path) => resolve(path)))];
 }
 
 /** Leaves out paths that lie within another, which would be read twice under one key. */

@@ -1,6 +1,5 @@
-import type { Pace } from '../pace.js';
 import type { DiskFile } from './disk-file.js';
-import { walk } from './walk.js';
+import { type Guide, walk } from './walk.js';
 
 /** A larger tree is walked a second time instead of being remembered. */
 const MAX_REMEMBERED = 20_000;
@@ -11,10 +10,10 @@ export interface Survey {
 }
 
 /** Walks the paths once before reading, because progress needs their size. */
-export async function survey(paths: readonly string[], pace: Pace): Promise<Survey> {
+export async function survey(paths: readonly string[], guide: Guide): Promise<Survey> {
   let remembered: DiskFile[] | undefined = [];
   let totalBytes = 0;
-  for await (const file of walk(paths, pace)) {
+  for await (const file of walk(paths, guide)) {
     totalBytes += file.size;
     if (remembered && remembered.push(file) > MAX_REMEMBERED) remembered = undefined;
   }
@@ -22,7 +21,7 @@ export async function survey(paths: readonly string[], pace: Pace): Promise<Surv
     totalBytes,
     async *files() {
       if (remembered) for (const file of remembered) yield file;
-      else yield* walk(paths, pace);
+      else yield* walk(paths, guide);
     },
   };
 }

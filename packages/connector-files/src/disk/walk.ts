@@ -1,4 +1,5 @@
 import type { Stats } from 'node:fs';
+import type { Reach } from '@mailkeep/core';
 import { maildirRole } from '../layout/maildir.js';
 import type { Pace } from '../pace.js';
 import { type DiskFile, statOrError } from './disk-file.js';
@@ -8,13 +9,18 @@ import { createRootLocator, isMaildirAt, type Spot } from './roots.js';
 const STATS_AT_ONCE = 64;
 const MAX_LISTINGS = 3;
 
+export interface Guide {
+  pace: Pace;
+  reach?: Reach;
+}
+
 /** Every file at or under the paths, in an order that depends only on the names. */
-export async function* walk(paths: readonly string[], pace: Pace): AsyncGenerator<DiskFile> {
+export async function* walk(paths: readonly string[], guide: Guide): AsyncGenerator<DiskFile> {
   const locate = createRootLocator();
-  for await (const batch of statBatches(paths, (path) => ({ path }), pace)) {
+  for await (const batch of statBatches(paths, (path) => ({ path }), guide)) {
     for (const [{ path }, stats] of batch) {
       const spot = await locate(path, isFolder(stats));
-      if (isFolder(stats)) yield* walkFolder(spot, stats, [], pace);
+      if (isFolder(stats)) yield* walkFolder(spot, stats, [], guide);
       else yield diskFile(spot, stats);
     }
   }
@@ -23,21 +29,27 @@ export async function* walk(paths: readonly string[], pace: Pace): AsyncGenerato
 async function* statBatches<T extends Pick<Spot, 'path'>>(
   names: readonly string[],
   locate: (name: string) => T,
-  pace: Pace,
+  guide: Guide,
 ): AsyncGenerator<(readonly [T, Stats | Error])[]> {
   for (let at = 0; at < names.length; at += STATS_AT_ONCE) {
-    await pace();
+    await guide.pace();
     const batch = names.slice(at, at + STATS_AT_ONCE).map(locate);
-    const stats = await Promise.all(batch.map(({ path }) => statOrError(path)));
+    const stats = await Promise.all(batch.map(({ path }) => statWithin(guide, path)));
     yield batch.map((location, index) => [location, stats[index] as Stats | Error]);
   }
+}
+
+/** A link may lead out of the folders that the host allows. */
+async function statWithin({ reach }: Guide, path: Spot['path']): Promise<Stats | Error> {
+  const refusal = reach && (await reach.checkPath(path).catch((error: Error) => error));
+  return refusal ?? statOrError(path);
 }
 
 function isFolder(stats: Stats | Error): stats is Stats & { isDirectory(): true } {
   return !(stats instanceof Error) && stats.isDirectory();
 }
 
-async function* walkFolder(folder: Spot, stats: Stats, ancestors: string[], pace: Pace): AsyncGenerator<DiskFile> {
+async function* walkFolder(folder: Spot, stats: Stats, ancestors: string[], guide: Guide): AsyncGenerator<DiskFile> {
   const identity = `${stats.dev}:${stats.ino}`;
   // Some network file systems give every folder the number 0.
   if (stats.ino !== 0 && ancestors.includes(identity)) {
@@ -48,11 +60,11 @@ async function* walkFolder(folder: Spot, stats: Stats, ancestors: string[], pace
   if (names instanceof Error) return yield { ...unopened(folder), name: '', levels: [], error: names };
 
   const isMaildir = names.includes('cur') && (await isMaildirAt((part) => childOf(folder, part).path));
-  for await (const batch of statBatches(names, (name) => childOf(folder, name), pace)) {
+  for await (const batch of statBatches(names, (name) => childOf(folder, name), guide)) {
     for (const [{ path, key, name }, childStats] of batch) {
       if (isFolder(childStats)) {
         const child = { path, key, name, levels: [...folder.levels, name], inMaildir: isMaildir };
-        yield* walkFolder(child, childStats, [...ancestors, identity], pace);
+        yield* walkFolder(child, childStats, [...ancestors, identity], guide);
       } else {
         yield diskFile({ path, key, name, levels: folder.levels, inMaildir: folder.inMaildir }, childStats);
       }

@@ -13,10 +13,11 @@ export async function checkPaths(paths: readonly string[], source: ConnectorCont
   const filePaths: string[] = [];
   for (const path of paths) {
     await context.pace();
+    await source.reach?.checkPath(path);
     if (await isFile(path)) filePaths.push(path);
   }
-  const read = createDiskReader(context);
-  for await (const batch of readAhead(walk(filePaths, context.pace))) {
+  const read = createDiskReader(context, source.reach);
+  for await (const batch of readAhead(walk(filePaths, { pace: context.pace }))) {
     for (const loaded of batch) await checkFile(loaded, read);
   }
 }

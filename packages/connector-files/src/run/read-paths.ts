@@ -13,9 +13,9 @@ import { Retries } from './retries.js';
 export async function* readPaths(paths: string[], source: ReadContext<FilesSettings>): AsyncGenerator<ConnectorItem> {
   const context = createFormatContext(source);
   const { pace } = context;
-  const read = createDiskReader(context);
+  const read = createDiskReader(context, source.reach);
   const retries = new Retries(source.retry, paths);
-  const tree = await survey(paths.filter(outermost(paths)), pace);
+  const tree = await survey(paths.filter(outermost(paths)), { pace, reach: source.reach });
   const { trail, revisit, interrupted, rest } = await findStart(tree, source.cursor, {
     rules: `${source.provider} ${context.dialect}`,
     needsRetry: (key) => retries.touches(key),

@@ -1,9 +1,11 @@
 // tsyringe throws on import without this.
 import 'reflect-metadata';
 import { type DependencyContainer, type InjectionToken, instanceCachingFactory, container as root } from 'tsyringe';
+import { caslPolicy } from '../access/casl-policy.js';
 import { Keyring } from '../keys/keyring.js';
 import { tieredBlobs } from '../originals/tiers.js';
 import { inProcessQueue } from '../queue/in-process.js';
+import { UploadFolder } from '../uploads/folder.js';
 import { WorkerPool } from '../workers/pool.js';
 import { Events } from './events.js';
 import type { Kernel } from './kernel.js';
@@ -32,14 +34,15 @@ export function wireKernel(options: CheckedOptions): Kernel {
     return new Keyring({ wrapper: typeof encryption === 'boolean' ? undefined : encryption, secret, previousSecrets });
   });
   provide(KERNEL, (parts) => {
-    const { store, blobs, search, tiering, connectors, retentionHooks, enableDeletion, limits, clock, ...timing } =
-      parts.resolve(OPTIONS);
+    const { blobs, tiering, clock, uploadDir, ...rest } = parts.resolve(OPTIONS);
+    const { store, search, connectors, retentionHooks, policy = caslPolicy() } = rest;
+    const { enableDeletion, limits, reach, audit, loginMs, leaseMs, maintenanceCron } = rest;
     return {
-      ...{ store, search, connectors, retentionHooks, enableDeletion, limits },
+      ...{ store, search, connectors, retentionHooks, policy },
+      ...{ enableDeletion, limits, reach, audit, loginMs, leaseMs, maintenanceCron },
       blobs: tieredBlobs(blobs, tiering?.blobs),
       tierAfterDays: tiering?.afterDays,
-      leaseMs: timing.leaseMs,
-      maintenanceCron: timing.maintenanceCron,
+      uploads: new UploadFolder(uploadDir),
       keys: parts.resolve(KEYS),
       now: clock ? () => clock().getTime() : () => Date.now(),
       queue: parts.resolve(QUEUE),
@@ -48,6 +51,8 @@ export function wireKernel(options: CheckedOptions): Kernel {
       lifecycle: new Lifecycle(),
       unreturnedLeases: new Set<string>(),
       ingestLines: new Map(),
+      auditLines: new Map(),
+      background: {},
     };
   });
   return container.resolve(KERNEL);

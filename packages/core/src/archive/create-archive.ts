@@ -1,5 +1,6 @@
+import { authenticate } from '../accounts/credentials.js';
 import { rotateSecret } from '../keys/rotate.js';
-import { startBackground } from '../queue/background.js';
+import { handleJob, startBackground } from '../queue/background.js';
 import type { Archive } from './archive.js';
 import { SYSTEM_TENANT, scopeOf, tenantIds } from './kernel.js';
 import { checkStorage, startKernel } from './open.js';
@@ -11,8 +12,10 @@ export async function createArchive(options: ArchiveOptions): Promise<Archive> {
   const kernel = await startKernel(options, checkStorage);
   const { store, lifecycle, events } = kernel;
   let isStarted = false;
+  if (!options.queue) kernel.background.runHere = (job) => void handleJob(kernel, job);
   return {
-    ...tenantArchive(kernel, 'default'),
+    ...tenantArchive(kernel, 'default', { isRoot: true }),
+    authenticate: (token) => lifecycle.run('check the token', undefined, () => authenticate(kernel, String(token))),
     tenant: (id) => tenantArchive(kernel, id),
     tenants: () => lifecycle.run('list the tenants', undefined, () => tenantIds(store)),
     rotateSecret: () =>
@@ -20,6 +23,7 @@ export async function createArchive(options: ArchiveOptions): Promise<Archive> {
         rotateSecret(scopeOf(kernel, SYSTEM_TENANT, 'system:host', signal)),
       ),
     on: (name, listener) => events.on(name, listener),
+    reportError: (error, message) => events.fail(error, null, message),
     start: () =>
       lifecycle.run('start background work', undefined, async () => {
         if (isStarted) return;

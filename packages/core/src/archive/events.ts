@@ -1,6 +1,6 @@
 import { asMailkeepError, MailkeepError } from '../errors.js';
 import type { Email } from '../messages/email.js';
-import type { Run } from '../sources/runs.js';
+import type { Run } from '../runs/run.js';
 
 /** Each comes after its commit. They are not replayed after a crash; the audit chain is the durable record. */
 export interface ArchiveEvents {

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout } from 'node:timers/promises';
 import type { Repositories } from '../contracts/store.js';
 import { MailkeepError } from '../errors.js';
+import { childSignal } from '../streams.js';
 import type { Scope } from './kernel.js';
 import { isAbandoned, keepRenewing, newLease } from './lease.js';
 
@@ -35,10 +36,7 @@ export async function exclusively<T>(
   });
   if (!isTaken) return undefined;
 
-  const controller = new AbortController();
-  const abort = (): void => controller.abort(scope.signal.reason);
-  scope.signal.addEventListener('abort', abort, { once: true });
-  if (scope.signal.aborted) abort();
+  const { controller, release } = childSignal(scope.signal);
   const write: Scope['write'] = (inner) =>
     scope.write(async (repositories) => {
       if (await isOurs(repositories)) return inner(repositories);
@@ -53,7 +51,7 @@ export async function exclusively<T>(
   try {
     return { result: await work({ ...scope, signal: controller.signal, write }) };
   } finally {
-    scope.signal.removeEventListener('abort', abort);
+    release();
     await stopRenewing();
     await scope.store
       .write(scope.tenantId, async (repositories) => (await isOurs(repositories)) && repositories.leases.delete([name]))

@@ -1,11 +1,17 @@
+import type { Origin } from '../access/actor.js';
+import type { WaitingEvent } from '../audit/shared.js';
 import type { BlobStore } from '../contracts/blob-store.js';
 import type { Connector } from '../contracts/connector.js';
-import type { Queue } from '../contracts/queue.js';
+import type { Actor, Permissions, Policy } from '../contracts/policy.js';
+import type { Job, Queue } from '../contracts/queue.js';
 import type { RetentionHook } from '../contracts/retention-hook.js';
 import type { Search } from '../contracts/search.js';
 import type { Repositories, Store } from '../contracts/store.js';
+import { EVERYTHING } from '../filter/filter.js';
 import type { Waiting } from '../ingest/direct.js';
 import type { Keyring } from '../keys/keyring.js';
+import type { ReachOptions } from '../reach/reach.js';
+import type { UploadFolder } from '../uploads/folder.js';
 import type { WorkerPool } from '../workers/pool.js';
 import type { Events } from './events.js';
 import type { Lifecycle } from './lifecycle.js';
@@ -20,6 +26,11 @@ export interface Kernel {
   queue: Queue;
   /** By provider name. */
   connectors: ReadonlyMap<string, Connector>;
+  policy: Policy;
+  reach: Required<ReachOptions>;
+  audit: { hostReads: boolean };
+  loginMs: number;
+  uploads: UploadFolder;
   retentionHooks: readonly RetentionHook[];
   enableDeletion: boolean;
   keys: Keyring;
@@ -33,8 +44,12 @@ export interface Kernel {
   lifecycle: Lifecycle;
   /** Tokens of leases that this archive could not give back. It need not wait for them to end. */
   unreturnedLeases: Set<string>;
-  /** The calls of `ingest` that wait for a commit, by tenant and source. */
+  /** The calls of `ingest` that wait for a commit, by tenant, source and caller. */
   ingestLines: Map<string, Waiting[]>;
+  /** The reads and denials that wait for their audit entry, by tenant. */
+  auditLines: Map<string, WaitingEvent[]>;
+  /** `runHere` is there as long as nothing takes jobs from the default queue. */
+  background: { runHere?(job: Job): void };
 }
 
 /** One call's view of the kernel: for whom, on which tenant, and until when. */
@@ -42,6 +57,10 @@ export interface Scope extends Kernel {
   tenantId: string;
   /** As the audit chain names it. */
   actor: string;
+  /** Absent for the host and for background work. */
+  caller?: Actor;
+  permissions: Permissions;
+  origin: Origin;
   /** Aborts when the caller gives up or the archive closes. */
   signal: AbortSignal;
   read<T>(work: (repositories: Repositories) => Promise<T>): Promise<T>;
@@ -55,11 +74,15 @@ export async function tenantIds(store: Store): Promise<string[]> {
   return (await store.tenants()).filter((id) => id !== SYSTEM_TENANT);
 }
 
+const ALL_PERMISSIONS: Permissions = { can: () => true, filter: () => EVERYTHING };
+
 export function scopeOf(kernel: Kernel, tenantId: string, actor: string, signal: AbortSignal): Scope {
   return {
     ...kernel,
     tenantId,
     actor,
+    permissions: ALL_PERMISSIONS,
+    origin: {},
     signal,
     read: (work) => kernel.store.read(tenantId, work),
     write: (work) => kernel.store.write(tenantId, work),

@@ -1,5 +1,6 @@
 import { hostname } from 'node:os';
 import type { Lease } from '../contracts/records.js';
+import { isMailkeepError } from '../errors.js';
 import type { Scope } from './kernel.js';
 
 export function newLease(now: number, durationMs: number): Lease {
@@ -28,7 +29,9 @@ export function keepRenewing(scope: Scope, renew: () => Promise<unknown>): () =>
   let renewing: Promise<unknown> | undefined;
   const timer = setInterval(() => {
     renewing ??= renew()
-      .catch((error: unknown) => scope.events.fail(error, scope.tenantId, 'Could not renew a lease'))
+      .catch((error: unknown) => {
+        if (!isMailkeepError(error, 'CANCELLED')) scope.events.fail(error, scope.tenantId, 'Could not renew a lease');
+      })
       .finally(() => {
         renewing = undefined;
       });

@@ -1,5 +1,6 @@
 import type { Plugin } from '../contracts/plugin.js';
 import { asMailkeepError, MailkeepError } from '../errors.js';
+import { childSignal } from '../streams.js';
 
 /** Starts the plugins, keeps count of the calls under way, and ends both. */
 export class Lifecycle {
@@ -23,10 +24,7 @@ export class Lifecycle {
   async run<T>(action: string, outer: AbortSignal | undefined, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
     if (this.#closing) throw closed();
     outer?.throwIfAborted();
-    // AbortSignal.any would keep every call's signal alive as long as the outer one, on Node.js 20.
-    const controller = new AbortController();
-    const abort = (): void => controller.abort(outer?.reason);
-    outer?.addEventListener('abort', abort, { once: true });
+    const { controller, release } = childSignal(outer);
     const call = (async () => work(controller.signal))();
     this.#calls.set(call, controller);
     try {
@@ -37,7 +35,7 @@ export class Lifecycle {
         : asMailkeepError(error, 'INTERNAL', `Could not ${action}`);
     } finally {
       this.#calls.delete(call);
-      outer?.removeEventListener('abort', abort);
+      release();
     }
   }
 

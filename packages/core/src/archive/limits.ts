@@ -21,6 +21,8 @@ export interface Limits {
   maxQueryDepth: number;
   /** Default: 1,000. */
   maxPageSize: number;
+  /** Default: 50 GiB. */
+  maxUploadBytes: number;
 }
 
 const limit = (value: number, max = Number.MAX_SAFE_INTEGER): z.ZodDefault<z.ZodInt> =>
@@ -37,6 +39,7 @@ export const limitsSchema: z.ZodType<Limits> = z
     maxQueryLength: limit(4096),
     maxQueryDepth: limit(32, 100),
     maxPageSize: limit(1000),
+    maxUploadBytes: limit(50 * 1024 * MiB),
   })
   .prefault({});
 

@@ -13,10 +13,20 @@ export async function startKernel(
 ): Promise<Kernel> {
   const options = parseOptions(optionsSchema, input, 'archive options');
   const kernel = wireKernel(options);
-  const { store, search, workers, connectors, retentionHooks, queue, lifecycle, events } = kernel;
+  const { store, search, workers, uploads, policy, connectors, retentionHooks, queue, lifecycle, events } = kernel;
   const blobs = options.tiering ? [options.blobs, options.tiering.blobs] : [options.blobs];
   try {
-    await lifecycle.start([store, ...blobs, search, workers, ...connectors.values(), ...retentionHooks, queue]);
+    await lifecycle.start([
+      store,
+      ...blobs,
+      search,
+      workers,
+      uploads,
+      policy,
+      ...connectors.values(),
+      ...retentionHooks,
+      queue,
+    ]);
     await lifecycle.run('open the archive', undefined, (signal) =>
       check(scopeOf(kernel, SYSTEM_TENANT, 'system:host', signal), options),
     );

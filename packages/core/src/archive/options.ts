@@ -2,11 +2,14 @@ import { availableParallelism } from 'node:os';
 import { z } from 'zod';
 import type { BlobStore } from '../contracts/blob-store.js';
 import type { Connector } from '../contracts/connector.js';
+import type { Policy } from '../contracts/policy.js';
 import type { Queue } from '../contracts/queue.js';
 import type { RetentionHook } from '../contracts/retention-hook.js';
 import type { Search } from '../contracts/search.js';
 import type { Store } from '../contracts/store.js';
 import type { KeyWrapper } from '../keys/wrapping.js';
+import { type ReachOptions, reachSchema } from '../reach/reach.js';
+import { DAY_MS } from '../time.js';
 import type { Logger } from './events.js';
 import { type Limits, limitsSchema } from './limits.js';
 
@@ -18,6 +21,15 @@ export interface ArchiveOptions {
   queue?: Queue;
   connectors?: readonly Connector[];
   retentionHooks?: readonly RetentionHook[];
+  /** Decides what `archive.as(actor)` may do. Default: `caslPolicy()`. */
+  policy?: Policy;
+  reach?: ReachOptions;
+  /** Where uploads wait to be imported; workers must see it under the same path. Default: a new temporary folder. */
+  uploadDir?: string;
+  /** How long a login lasts. Default: 7 days. */
+  loginMs?: number;
+  /** An actor's reads, searches and downloads are always audited; with `hostReads`, the host's are too. */
+  audit?: { hostReads?: boolean };
   /** Allows `messages.delete`. Default: false. */
   enableDeletion?: boolean;
   /** Wraps the tenants' data keys, which encrypt credentials and mail. At least 16 characters; use 32 random bytes. */
@@ -75,6 +87,15 @@ export const optionsSchema = z.strictObject({
       return byProvider;
     }),
   retentionHooks: z.array(implementing<RetentionHook>('RetentionHook', ['beforeDelete'])).default([]),
+  policy: implementing<Policy>('Policy', ['permissions']).optional(),
+  reach: reachSchema,
+  uploadDir: z.string().min(1).optional(),
+  loginMs: z
+    .int()
+    .min(1000)
+    .max(365 * DAY_MS)
+    .default(7 * DAY_MS),
+  audit: z.strictObject({ hostReads: z.boolean().default(false) }).prefault({}),
   enableDeletion: z.boolean().default(false),
   secret: z.string().min(16).optional(),
   previousSecrets: z.array(z.string()).default([]),

@@ -1,72 +1,72 @@
-import { z } from 'zod';
-import { parseOptions } from '../errors.js';
+import { actorSchema, originSchema } from '../access/actor.js';
+import { authorize, listPermissions } from '../access/authorize.js';
+import { rolesApi } from '../access/roles.js';
+import { apiKeysApi } from '../accounts/api-keys.js';
+import { authApi } from '../accounts/auth.js';
+import { profileApi } from '../accounts/profile.js';
+import { usersApi } from '../accounts/users.js';
+import { dashboardApi } from '../dashboard/dashboard.js';
+import { invalidField, parseOptions } from '../errors.js';
 import { exportMessages } from '../export/export.js';
+import { exportStream } from '../export/stream.js';
+import { tenantIdField } from '../fields.js';
 import { ingest } from '../ingest/direct.js';
 import { destroyKey } from '../keys/destroy.js';
-import { deleteMessage } from '../messages/delete.js';
-import { getAttachment, getMessage, getRaw, listMessages } from '../messages/read.js';
+import { messagesApi } from '../messages/api.js';
 import { rewriteBlobs } from '../originals/rewrite.js';
+import { runsApi } from '../runs/runs.js';
 import { reindex } from '../search/reindex.js';
 import { search } from '../search/search.js';
-import { enqueueRun } from '../sources/queued.js';
-import { getRun, listRuns, listSkipped } from '../sources/runs.js';
-import { createSource, deleteSource, getSource, listSources, updateSource } from '../sources/sources.js';
-import { syncSource } from '../sources/sync.js';
+import { settingsApi } from '../settings/system.js';
+import { sourcesApi } from '../sources/api.js';
+import { upload } from '../uploads/upload.js';
 import { verify } from '../verify/verify.js';
-import type { TenantArchive } from './archive.js';
-import { type Kernel, type Scope, scopeOf } from './kernel.js';
+import type { ActorArchive, TenantArchive } from './archive.js';
+import type { Kernel } from './kernel.js';
+import { type Method, methodsFor } from './method.js';
 import { status } from './status.js';
 
-const tenantIdSchema = z
-  .string()
-  .min(1)
-  .max(128)
-  .regex(/^[^\p{Cc}\p{Cs}]*$/u, 'Must not hold control characters');
+/** Only with `isRoot` may an actor be of another tenant. */
+export function tenantArchive(kernel: Kernel, id: string, { isRoot = false } = {}): TenantArchive {
+  const tenantId = parseOptions(tenantIdField, id, 'tenant id');
+  return {
+    ...actorArchive(kernel, tenantId, methodsFor(kernel, tenantId)),
+    auth: authApi(kernel, tenantId),
+    as(input, origin) {
+      const actor = parseOptions(actorSchema, input, 'actor');
+      const own = actor.tenantId ?? tenantId;
+      if (own !== tenantId && !isRoot)
+        throw invalidField('tenantId', 'The actor is of another tenant than this handle.');
+      const method = methodsFor(kernel, own, { ...actor, tenantId: own }, parseOptions(originSchema, origin, 'origin'));
+      return actorArchive(kernel, own, method);
+    },
+  };
+}
 
-export function tenantArchive(kernel: Kernel, id: string): TenantArchive {
-  const tenantId = parseOptions(tenantIdSchema, id, 'tenant id');
-
-  /** Makes a method of a kernel function. A `signal` among its options ends the call. */
-  function method<Args extends unknown[], T>(
-    action: string,
-    work: (scope: Scope, ...args: Args) => Promise<T>,
-  ): (...args: Args) => Promise<T> {
-    return (...args) => {
-      const { signal } = Object(args.at(-1)) as { signal?: unknown };
-      return kernel.lifecycle.run(action, signal instanceof AbortSignal ? signal : undefined, (inner) =>
-        work(scopeOf(kernel, tenantId, 'system:host', inner), ...args),
-      );
-    };
-  }
-
+function actorArchive({ limits }: Kernel, tenantId: string, method: Method): ActorArchive {
   return {
     tenantId,
-    ingest: method('archive the message', ingest),
-    search: method('search', search),
-    messages: {
-      get: method('read the message', getMessage),
-      raw: method('read the message', getRaw),
-      attachment: method('read the attachment', getAttachment),
-      list: method('list the messages', listMessages),
-      delete: method('delete the message', deleteMessage),
-    },
-    sources: {
-      create: method('create the source', createSource),
-      get: method('read the source', getSource),
-      list: method('list the sources', listSources),
-      update: method('update the source', updateSource),
-      delete: method('delete the source', deleteSource),
-      sync: method('archive from the source', syncSource),
-      enqueue: method('queue a run', enqueueRun),
-      runs: method('list the runs', listRuns),
-      skipped: method('list the skipped items', listSkipped),
-    },
-    runs: { get: method('read the run', getRun) },
-    export: method('export', exportMessages),
-    verify: method('verify', verify),
-    reindex: method('reindex', reindex),
-    status: method('read the status', status),
-    rewriteBlobs: method('rewrite the blobs', rewriteBlobs),
-    destroyKey: method('destroy the key', destroyKey),
+    limits: Object.freeze({ ...limits }),
+    ingest: method('archive the message', 'create:archive', ingest),
+    upload: method('upload the file', 'create:ingestion', upload),
+    search: method('search', 'search:archive', search),
+    export: method('export', 'export:archive', exportMessages),
+    exportStream: method('export', 'export:archive', exportStream),
+    messages: messagesApi(method),
+    sources: sourcesApi(method),
+    runs: runsApi(method),
+    dashboard: dashboardApi(method),
+    users: usersApi(method),
+    roles: rolesApi(method),
+    apiKeys: apiKeysApi(method),
+    profile: profileApi(method),
+    settings: settingsApi(method),
+    permissions: method('list the permissions', null, listPermissions),
+    authorize: method('pass a check', null, authorize),
+    verify: method('verify', 'manage:all', verify),
+    reindex: method('reindex', 'manage:all', reindex),
+    status: method('read the status', 'manage:all', status),
+    rewriteBlobs: method('rewrite the blobs', 'manage:all', rewriteBlobs),
+    destroyKey: method('destroy the key', 'manage:all', destroyKey),
   };
 }

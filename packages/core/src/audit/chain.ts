@@ -12,25 +12,27 @@ export async function appendAudit(
   events: readonly AuditEvent[],
 ): Promise<AuditRecord[]> {
   let [head] = await audit.list({ limit: 1, descending: true });
-  const records = events.map(({ result = 'success', details, ...event }): AuditRecord => {
-    const entry = {
-      id: (head?.id ?? 0) + 1,
-      timestamp: scope.now(),
-      actorIdentifier: scope.actor,
-      actorIp: null,
-      result,
-      severity: result === 'success' ? ('info' as const) : ('warning' as const),
-      ...event,
-      details: canonicalJson(details),
-      correlationId: null,
-      traceId: null,
-      actorSalt: randomBytes(16).toString('hex'),
-      detailsSalt: randomBytes(16).toString('hex'),
-      previousHash: head?.currentHash ?? FIRST_PREVIOUS_HASH,
-    };
-    head = { ...entry, currentHash: entryHash(scope.tenantId, entry) };
-    return head;
-  });
+  const records = events.map(
+    ({ result = 'success', details, by: { actor, origin } = scope, ...event }): AuditRecord => {
+      const entry = {
+        id: (head?.id ?? 0) + 1,
+        timestamp: scope.now(),
+        actorIdentifier: actor,
+        actorIp: origin.ip ?? null,
+        result,
+        severity: result === 'success' ? ('info' as const) : ('warning' as const),
+        ...event,
+        details: canonicalJson(JSON.parse(JSON.stringify(details))),
+        correlationId: origin.correlationId ?? null,
+        traceId: origin.traceId ?? null,
+        actorSalt: randomBytes(16).toString('hex'),
+        detailsSalt: randomBytes(16).toString('hex'),
+        previousHash: head?.currentHash ?? FIRST_PREVIOUS_HASH,
+      };
+      head = { ...entry, currentHash: entryHash(scope.tenantId, entry) };
+      return head;
+    },
+  );
   await audit.put(records);
   return records;
 }

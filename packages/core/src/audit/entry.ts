@@ -1,3 +1,4 @@
+import type { Origin } from '../access/actor.js';
 import type { JsonObject } from '../contracts/plugin.js';
 import type { AuditRecord } from '../contracts/records.js';
 
@@ -9,8 +10,34 @@ export interface AuditEntry extends Omit<AuditRecord, 'timestamp' | 'details' | 
 
 /** What happened, before it is chained. */
 export interface AuditEvent extends Partial<Pick<AuditRecord, 'result' | 'severity'>> {
-  actionType: 'CREATE' | 'UPDATE' | 'DELETE' | 'IMPORT' | 'SYNC' | 'REINDEX' | 'EXPORT';
-  targetType: 'ArchivedEmail' | 'IngestionSource' | 'SystemSettings' | 'SystemEvent';
+  actionType:
+    | 'CREATE'
+    | 'READ'
+    | 'UPDATE'
+    | 'DELETE'
+    | 'LOGIN'
+    | 'LOGOUT'
+    | 'SETUP'
+    | 'IMPORT'
+    | 'SYNC'
+    | 'PAUSE'
+    | 'UPLOAD'
+    | 'REINDEX'
+    | 'SEARCH'
+    | 'DOWNLOAD'
+    | 'EXPORT';
+  targetType:
+    | 'ArchivedEmail'
+    | 'IngestionSource'
+    | 'Role'
+    | 'User'
+    | 'ApiKey'
+    | 'File'
+    | 'SystemSettings'
+    | 'SystemEvent';
   targetId: string | null;
-  details: JsonObject;
+  /** Recorded as `JSON.stringify` reads it. */
+  details: object;
+  /** Default: the scope that appends it. */
+  by?: { actor: string; origin: Origin };
 }

@@ -9,7 +9,10 @@ export interface Connector<Settings = unknown> extends Plugin {
   readonly aliases?: readonly string[];
   /** `import` for a finite body of mail such as a file; `sync`, the default, for one that keeps growing. */
   readonly mode?: 'import' | 'sync';
-  /** The schema of a source's `providerConfig`. Mark credentials with `.meta({ secret: true })`. */
+  /**
+   * The schema of a source's `providerConfig`. Mark credentials with `.meta({ secret: true })`. A setting named
+   * `uploadedFilePath` takes the name of an upload, and the connector gets its path on disk.
+   */
   readonly settings: z.ZodType<Settings>;
   /** Rejects, naming the cause, if the source cannot be reached with these settings. Fetches no mail. */
   test(context: ConnectorContext<Settings>): Promise<void>;
@@ -27,6 +30,16 @@ export interface ConnectorContext<Settings = unknown> {
     maxMessageBytes: number;
     maxZipDepth: number;
   };
+  /** There when the settings come from somebody who is not trusted with the server. Ask it before each file or connection. */
+  reach?: Reach;
+}
+
+/** Both reject with `FORBIDDEN` for a place that the host does not allow. */
+export interface Reach {
+  /** Follows links. Ask again for what is found inside a folder. */
+  checkPath(path: string | Buffer): Promise<void>;
+  /** Connect to the IP address that it gives, and not to the name, which could resolve to another the next time. */
+  resolve(host: string): Promise<string>;
 }
 
 export interface Mailbox {

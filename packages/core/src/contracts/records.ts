@@ -1,4 +1,5 @@
 import type { Json, JsonObject } from './plugin.js';
+import type { Rule } from './policy.js';
 
 // What a Store keeps. Times are milliseconds since 1970. Ids are UUIDs and hashes are hex, both in lower case.
 // No string holds NUL or a lone surrogate.
@@ -145,6 +146,9 @@ export interface SourceRecord {
   provider: string;
   /** `providerConfig`, with every secret value sealed. */
   settings: JsonObject;
+  /** Its settings come from an actor of limited reach. */
+  isRestricted: boolean;
+  isPaused: boolean;
   createdAt: number;
   updatedAt: number;
 }
@@ -169,15 +173,26 @@ export type RunStatus = 'running' | 'completed' | 'failed' | 'cancelled';
 
 export interface RunRecord {
   id: string;
-  sourceId: string;
+  kind: 'sync' | 'reindex';
+  sourceId: string | null;
   status: RunStatus;
-  counts: RunCounts;
+  /** Which there are depends on the kind. */
+  counts: Record<string, number>;
+  progress: number | null;
   startedAt: number;
   finishedAt: number | null;
   error: string | null;
   lease: Lease | null;
-  /** For a run that any worker may carry on: its sealed settings, and the attempts since it last committed. */
-  job: { settings: JsonObject; attempts: number } | null;
+  /** For a run that any worker may carry on. */
+  job: RunJob | null;
+}
+
+export interface RunJob {
+  /** Sealed, and laid over the source's. */
+  settings: JsonObject;
+  isRestricted?: boolean;
+  /** Since it last committed. */
+  attempts: number;
 }
 
 /** An item that was not archived, as the last run to meet it left it. */
@@ -215,4 +230,56 @@ export interface AuditRecord {
 export interface SettingRecord {
   name: string;
   value: Json;
+}
+
+export interface RoleRecord {
+  id: string;
+  name: string;
+  slug: string;
+  policies: readonly Rule[];
+  createdAt: number;
+  updatedAt: number;
+}
+
+export interface UserRecord {
+  id: string;
+  email: string | null;
+  firstName: string;
+  lastName: string;
+  passwordHash: string | null;
+  roleIds: string[];
+  /** Names the person at an identity provider. */
+  externalId: string | null;
+  createdAt: number;
+  updatedAt: number;
+}
+
+/** A login or an API key. */
+export interface CredentialRecord {
+  id: string;
+  kind: 'login' | 'key';
+  /** Of the token. */
+  hash: string;
+  userId: string;
+  name: string;
+  createdAt: number;
+  expiresAt: number | null;
+}
+
+/** Attempts at a password, counted until a time. */
+export interface ThrottleRecord {
+  /** 16 bytes, made from the account, the client's address, or both. */
+  key: string;
+  count: number;
+  until: number;
+}
+
+export interface UploadRecord {
+  id: string;
+  /** `null`: the host. */
+  ownerId: string | null;
+  path: string;
+  /** The sources that were given it. */
+  sourceIds: string[];
+  expiresAt: number;
 }

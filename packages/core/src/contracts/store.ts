@@ -4,17 +4,22 @@ import type {
   AuditRecord,
   BacklogRecord,
   ChunkRecord,
+  CredentialRecord,
   CursorRecord,
   DeletionRecord,
   IdentityRecord,
   LeaseRecord,
   LooseBlobsRecord,
   MessageRecord,
+  RoleRecord,
   RunRecord,
   SettingRecord,
   SkippedRecord,
   SourceRecord,
   ThreadLinkRecord,
+  ThrottleRecord,
+  UploadRecord,
+  UserRecord,
 } from './records.js';
 
 /** The only source of truth. Transactions are not nested, and their repositories see one tenant only. If one is lost with its connection, the Store may run its `work` again. */
@@ -38,14 +43,25 @@ export interface Repositories {
   chunks: ChunkRepository;
   looseBlobs: Repository<LooseBlobsRecord, 'id'>;
   leases: Repository<LeaseRecord, 'name'>;
-  backlog: Repository<BacklogRecord, 'messageId'>;
-  sources: Repository<SourceRecord, 'id'>;
-  cursors: Repository<CursorRecord, 'key', Pick<CursorRecord, 'sourceId'>>;
-  runs: Repository<RunRecord, 'id', Partial<Pick<RunRecord, 'sourceId' | 'status'>>>;
-  skipped: Repository<SkippedRecord, 'key', Partial<Pick<SkippedRecord, 'sourceId' | 'runId' | 'mailbox' | 'kind'>>>;
+  /** With a Filter: the entries whose message exists and passes it. */
+  backlog: Repository<BacklogRecord, 'messageId', Filter>;
+  sources: Repository<SourceRecord, 'id', Having<SourceRecord, 'provider'>>;
+  cursors: Repository<CursorRecord, 'key', Having<CursorRecord, 'sourceId'>>;
+  runs: Repository<RunRecord, 'id', Having<RunRecord, 'kind' | 'sourceId' | 'status'>>;
+  skipped: Repository<SkippedRecord, 'key', Having<SkippedRecord, 'sourceId' | 'runId' | 'mailbox' | 'kind'>>;
   audit: Repository<AuditRecord, 'id'>;
   settings: Repository<SettingRecord, 'name'>;
+  roles: Repository<RoleRecord, 'id'>;
+  users: Repository<UserRecord, 'id', Having<UserRecord, 'email' | 'externalId'>>;
+  credentials: Repository<CredentialRecord, 'id', Having<CredentialRecord, 'hash' | 'userId' | 'kind'>>;
+  throttles: Repository<ThrottleRecord, 'key'>;
+  uploads: Repository<UploadRecord, 'id'>;
 }
+
+/** The records in which each field given has that value, or one of those values. */
+export type Having<T, Field extends keyof T> = {
+  [Name in Field]?: NonNullable<T[Name]> | readonly NonNullable<T[Name]>[];
+};
 
 /** Records of one kind, named by the field `Key`. Lists of any length are accepted, the empty one too. */
 export interface Repository<T, Key extends keyof T, Where = never> {
@@ -64,6 +80,8 @@ export interface Repository<T, Key extends keyof T, Where = never> {
 export interface ListOptions<Key, Where> {
   limit: number;
   after?: Key;
+  /** How many to pass over. */
+  offset?: number;
   descending?: boolean;
   where?: Where;
 }
@@ -72,9 +90,18 @@ export interface MessageRepository extends Repository<MessageRecord, 'id', Filte
   /** Of the messages that exist. */
   revisions(ids: readonly string[]): Promise<Pick<MessageRecord, 'id' | 'revision'>[]>;
   totals(where?: Filter): Promise<{ count: number; sizeBytes: number }>;
+  /**
+   * Totals by a field's value: most messages first, and then in the order of the value. Messages without one are left
+   * out. `archivedDay` counts whole days since 1970.
+   */
+  groups(options: {
+    by: 'ingestionSourceId' | 'userEmail' | 'senderEmail' | 'archivedDay';
+    where: Filter;
+    limit: number;
+  }): Promise<{ key: string; count: number; sizeBytes: number }[]>;
 }
 
 export interface ChunkRepository
-  extends Repository<ChunkRecord, 'hash', Partial<Pick<ChunkRecord, 'isEncrypted' | 'isCold'>>> {
+  extends Repository<ChunkRecord, 'hash', Having<ChunkRecord, 'isEncrypted' | 'isCold'>> {
   totals(): Promise<{ count: number; storedBytes: number }>;
 }

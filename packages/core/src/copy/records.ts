@@ -7,8 +7,8 @@ import { INDEX_SETTING } from '../search/index-health.js';
 /** In the system tenant of a copy's target, until the copy is complete. */
 export const COPY_SETTING = 'unfinished copy';
 
-/** They speak of one place's blobs, index and processes. Every other repository is copied, whenever it was added. */
-const LOCAL = new Set<keyof Repositories>(['chunks', 'looseBlobs', 'backlog', 'leases']);
+/** They speak of one place's blobs, index, files and processes. Every other repository is copied, whenever it was added. */
+const LOCAL = new Set<keyof Repositories>(['chunks', 'looseBlobs', 'backlog', 'leases', 'throttles', 'uploads']);
 const LOCAL_SETTINGS = new Set<unknown>([INDEX_SETTING, COPY_SETTING]);
 const PAGE_SIZE = 200;
 

@@ -1,29 +1,34 @@
 import { resolve } from 'node:path';
 import { z } from 'zod';
+import { allowedMail } from '../access/mail.js';
 import { allDone } from '../all-done.js';
 import type { Scope } from '../archive/kernel.js';
 import { progressCounter, type TaskOptions, taskShape } from '../archive/progress.js';
 import { recordAudit } from '../audit/chain.js';
 import type { JsonObject } from '../contracts/plugin.js';
 import type { MessageRecord } from '../contracts/records.js';
-import { asMailkeepError, isMailkeepError, parseOptions } from '../errors.js';
+import { asMailkeepError, isMailkeepError, MailkeepError, parseOptions } from '../errors.js';
 import type { Filter } from '../filter/filter.js';
 import { filterSchema } from '../filter/normalize.js';
 import { Originals, orDamage, READ_AHEAD_BYTES, readWeight } from '../originals/read.js';
 import { groupByWeight } from '../paging.js';
+import { type SearchFilters, searchFiltersSchema } from '../search/filters.js';
 import type { MessageFailure } from '../search/indexer.js';
 import { allMatches, compileQuery, type Matches } from '../search/matches.js';
 import { isoTime } from '../time.js';
 import { emlTarget } from './eml.js';
 import { createManifest, type Manifest } from './manifest.js';
 import { mboxTarget } from './mbox.js';
-import type { Target } from './target.js';
+import { Outlet, type Target } from './target.js';
 import { zipTarget } from './zip.js';
 
-export interface ExportOptions extends TaskOptions {
+export interface ExportSelection extends SearchFilters {
   /** Default: everything. */
   query?: string;
   filter?: Filter;
+}
+
+export interface ExportOptions extends ExportSelection, TaskOptions {
   /** `eml` is a folder tree with one file a message, and `zip` is that tree in one file. */
   format: 'eml' | 'mbox' | 'zip';
   /** The path of a new file, or for `eml` of a new or empty folder. */
@@ -37,39 +42,83 @@ export interface ExportResult {
   failures: MessageFailure[];
 }
 
-const optionsSchema = z.strictObject({
-  ...taskShape,
+export const selectionSchema = searchFiltersSchema.extend({
   query: z.string().default(''),
   filter: filterSchema.optional(),
+});
+
+const optionsSchema = selectionSchema.extend({
+  ...taskShape,
   format: z.enum(['eml', 'mbox', 'zip']),
   out: z.string().min(1),
 });
 
-const TARGETS = { eml: emlTarget, mbox: mboxTarget, zip: zipTarget };
+const TARGETS: Record<ExportOptions['format'], (out: string) => Promise<Target>> = {
+  eml: emlTarget,
+  mbox: async (out) => mboxTarget(await Outlet.file(out), `${out}.manifest.json`),
+  zip: async (out) => zipTarget(await Outlet.file(out), `${out}.manifest.tmp`),
+};
+
+interface Plan {
+  /** As the manifest and the audit chain show it. */
+  request: JsonObject;
+  matches: Matches;
+}
 
 export async function exportMessages(scope: Scope, options: ExportOptions): Promise<ExportResult> {
-  const { query, filter, format, out } = parseOptions(optionsSchema, options, 'export options');
-  const matches = await allMatches(scope, await compileQuery(scope, query), filter);
-  const request: JsonObject = JSON.parse(JSON.stringify({ format, query, filter }));
+  const {
+    format,
+    out,
+    onProgress: _,
+    signal: __,
+    ...selection
+  } = parseOptions(optionsSchema, options, 'export options');
+  const plan = await planExport(scope, format, selection);
+  try {
+    return await runExport(scope, plan, await TARGETS[format](resolve(out)), options);
+  } catch (error) {
+    scope.signal.throwIfAborted();
+    throw asMailkeepError(error, 'STORAGE_FAILED', `Could not export to ${out}`);
+  }
+}
+
+export async function planExport(scope: Scope, format: string, selection: ExportSelection): Promise<Plan> {
+  const { query = '', filter, ...filters } = selection;
+  const matches = await allMatches(
+    scope,
+    await compileQuery(scope, query, filters),
+    allowedMail(scope, 'export', filter),
+  );
+  return { request: JSON.parse(JSON.stringify({ format, query, filter, ...filters })), matches };
+}
+
+/** `onStart` is called once the export is on record. */
+export async function runExport(
+  scope: Scope,
+  { request, matches }: Plan,
+  target: Target,
+  options: TaskOptions & { onStart?(): void },
+): Promise<ExportResult> {
   const event = { actionType: 'EXPORT', targetType: 'ArchivedEmail', targetId: null } as const;
-  let target: Target | undefined;
   let manifest: Manifest | undefined;
   try {
-    target = await TARGETS[format](resolve(out));
     const head = { version: 1, tenantId: scope.tenantId, exportedAt: isoTime(scope.now()), ...request };
-    manifest = await createManifest(target.manifestPath, head);
+    if (target.manifestPath) manifest = await createManifest(target.manifestPath, head);
     // Before the first byte, so that a crash cannot leave an export without an entry.
     await recordAudit(scope, { ...event, details: { ...request, matches: matches.total } });
+    options.onStart?.();
     const result = await writeAll(scope, matches, target, manifest, progressCounter(scope, options, matches.total));
-    const manifestSha256 = await manifest.finish(result.failures);
+    const { exported, failed, failures } = result;
+    if (!manifest && failures[0]) {
+      throw new MailkeepError('DAMAGED', `The export lacks ${failed} messages. ${failures[0].reason}`);
+    }
+    const manifestSha256 = await manifest?.finish(failures);
     await target.finish();
-    const { exported, failed } = result;
     await recordAudit(scope, { ...event, details: { ...request, exported, failed, manifestSha256 } });
     return result;
   } catch (error) {
-    await Promise.allSettled([manifest?.discard(), target?.discard()]);
-    scope.signal.throwIfAborted();
-    throw asMailkeepError(error, 'STORAGE_FAILED', `Could not export to ${out}`);
+    await Promise.allSettled([manifest?.discard(), target.discard()]);
+    throw error;
   }
 }
 
@@ -77,7 +126,7 @@ async function writeAll(
   scope: Scope,
   matches: Matches,
   target: Target,
-  manifest: Manifest,
+  manifest: Manifest | undefined,
   advance: (count: number) => void,
 ): Promise<ExportResult> {
   const failures = [...matches.unknown];
@@ -94,7 +143,7 @@ async function writeAll(
         if (isMailkeepError(bytes)) failures.push({ id: message.id, reason: bytes.message });
         else entries.push({ ...describe(message), ...(await target.add(message, bytes)) });
       }
-      await manifest.add(entries);
+      await manifest?.add(entries);
       exported += entries.length;
       advance(group.length);
     }

@@ -12,10 +12,10 @@ const MAX_FOLDER_DEPTH = 7;
 export function pathOf({ id, userEmail, folders, sentAt, subject }: MessageRecord): string {
   const levels = (folders[0] ?? '').split('/').filter((level) => level !== '');
   const name = [isoTime(sentAt).slice(0, 10), clean(subject), id].filter((part) => part !== '').join('_');
-  return [...[userEmail, ...levels.slice(0, MAX_FOLDER_DEPTH)].map(folderName), `${name}.eml`].join('/');
+  return [...[userEmail, ...levels.slice(0, MAX_FOLDER_DEPTH)].map(safeName), `${name}.eml`].join('/');
 }
 
-function folderName(text: string): string {
+export function safeName(text: string): string {
   const name = clean(text);
   const isReserved =
     /^(con|prn|aux|nul|com\d|lpt\d|__macosx)(\.|$)/i.test(name) || name.toLowerCase() === MANIFEST_NAME;

@@ -1,8 +1,7 @@
 import { createHash } from 'node:crypto';
-import { rm } from 'node:fs/promises';
 import type { JsonObject } from '../contracts/plugin.js';
 import type { MessageFailure } from '../search/indexer.js';
-import { createFile } from './target.js';
+import { Outlet } from './target.js';
 
 export interface Manifest {
   add(entries: JsonObject[]): Promise<void>;
@@ -13,7 +12,7 @@ export interface Manifest {
 
 /** One JSON value, written as the export goes: a line for each message, and at the end those that failed. */
 export async function createManifest(path: string, head: JsonObject): Promise<Manifest> {
-  const file = await createFile(path);
+  const file = await Outlet.file(path);
   const hash = createHash('sha256');
   let pending = `${JSON.stringify(head).slice(0, -1)},"messages":[`;
   let count = 0;
@@ -21,18 +20,15 @@ export async function createManifest(path: string, head: JsonObject): Promise<Ma
     const bytes = Buffer.from(pending + text);
     pending = '';
     hash.update(bytes);
-    await file.appendFile(bytes);
+    await file.write(bytes);
   };
   return {
     add: (entries) => write(entries.map((entry) => `${count++ > 0 ? ',' : ''}\n${JSON.stringify(entry)}`).join('')),
     async finish(failed) {
       await write(`\n],"failed":${JSON.stringify(failed)}}\n`);
-      await file.close();
+      await file.end();
       return hash.digest('hex');
     },
-    async discard() {
-      await file.close();
-      await rm(path, { force: true });
-    },
+    discard: () => file.discard(),
   };
 }

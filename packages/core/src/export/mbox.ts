@@ -1,15 +1,13 @@
-import { rm } from 'node:fs/promises';
-import { createFile, type Target } from './target.js';
+import type { Outlet, Target } from './target.js';
 
 const LF = 0x0a;
 const QUOTE = Buffer.from('>');
 
 /** mboxrd (RFC 4155 appendix A). The sender `mboxrd@z` is the customary mark of that dialect. */
-export async function mboxTarget(out: string): Promise<Target> {
-  const file = await createFile(out);
+export function mboxTarget(file: Outlet, manifestPath?: string): Target {
   let offset = 0;
   return {
-    manifestPath: `${out}.manifest.json`,
+    manifestPath,
     async add({ sentAt }, original) {
       // The format cannot hold a last line without a line feed, so the manifest notes the one that is added.
       const addedLineFeed = original.length > 0 && original.at(-1) !== LF;
@@ -18,16 +16,13 @@ export async function mboxTarget(out: string): Promise<Target> {
       const place = { offset, addedLineFeed };
       // A large message is written without another copy of it.
       for (const piece of pieces.length > 64 || original.length < 1 << 20 ? [Buffer.concat(pieces)] : pieces) {
-        await file.appendFile(piece);
+        await file.write(piece);
         offset += piece.length;
       }
       return place;
     },
-    finish: () => file.close(),
-    async discard() {
-      await file.close();
-      await rm(out, { force: true });
-    },
+    finish: () => file.end(),
+    discard: () => file.discard(),
   };
 }
 

@@ -3,15 +3,14 @@ import { rm } from 'node:fs/promises';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { MANIFEST_NAME, pathOf } from './file-names.js';
-import { createFile, type Target } from './target.js';
+import type { Outlet, Target } from './target.js';
 
 /** The tree of the `eml` format, with the manifest as its last entry. */
-export async function zipTarget(out: string): Promise<Target> {
+export async function zipTarget(file: Outlet, manifestPath: string): Promise<Target> {
   // Loaded on first use, to keep opening an archive quick.
   const { default: ZipStream } = await import('zip-stream');
-  const file = await createFile(out);
   const zip = new ZipStream();
-  const written = pipeline(zip, file.createWriteStream());
+  const written = pipeline(zip, file.stream);
   let failEntry = (_error: unknown): void => {};
   let failure: unknown;
   written.catch((error: unknown) => {
@@ -25,7 +24,6 @@ export async function zipTarget(out: string): Promise<Target> {
       zip.entry(content, { name, date }, (error) => (error ? reject(error) : resolve()));
     });
 
-  const manifestPath = `${out}.manifest.tmp`;
   return {
     manifestPath,
     async add(message, original) {
@@ -42,7 +40,7 @@ export async function zipTarget(out: string): Promise<Target> {
     async discard() {
       zip.destroy();
       await Promise.allSettled([written]);
-      await rm(out, { force: true });
+      await file.discard();
     },
   };
 }

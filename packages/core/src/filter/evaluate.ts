@@ -1,7 +1,10 @@
-import type { Filter, FilterFields, FilterValue } from './filter.js';
+import type { Comparison, Condition, FilterField, FilterValue } from './filter.js';
 
 /** The meaning of a Filter. Every translation is held equal to this one. */
-export function matchesFilter(filter: Filter, fields: FilterFields): boolean {
+export function matchesFilter<Field extends string = FilterField>(
+  filter: Condition<Comparison<Field>>,
+  fields: Partial<Record<NoInfer<Field>, FilterValue | readonly FilterValue[] | null>>,
+): boolean {
   switch (filter.op) {
     case 'and':
       return filter.of.every((part) => matchesFilter(part, fields));
@@ -10,7 +13,7 @@ export function matchesFilter(filter: Filter, fields: FilterFields): boolean {
     case 'not':
       return !matchesFilter(filter.of, fields);
   }
-  const values: FilterValue[] = [fields[filter.field] ?? []].flat();
+  const values: FilterValue[] = ([] as FilterValue[]).concat(fields[filter.field] ?? []);
   if (filter.op === 'exists') return values.length > 0;
   if (filter.op === 'in') return values.some((value) => filter.values.includes(value));
   return values.some((value) => PASSES[filter.op](compare(value, filter.value)));

@@ -24,10 +24,10 @@ export type FilterValue = string | number | boolean;
  * A missing value fails every comparison, so `not` of one passes. A list passes when any element does, and exists when
  * it is not empty. Strings are compared exactly, and ordered by code point.
  */
-export type Comparison =
-  | { op: 'eq' | 'lt' | 'lte' | 'gt' | 'gte'; field: FilterField; value: FilterValue }
-  | { op: 'in'; field: FilterField; values: readonly FilterValue[] }
-  | { op: 'exists'; field: FilterField };
+export type Comparison<Field extends string = FilterField> =
+  | { op: 'eq' | 'lt' | 'lte' | 'gt' | 'gte'; field: Field; value: FilterValue }
+  | { op: 'in'; field: Field; values: readonly FilterValue[] }
+  | { op: 'exists'; field: Field };
 
 /** An empty `and` matches everything, and an empty `or` nothing. */
 export type Condition<Leaf> =

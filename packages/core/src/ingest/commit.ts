@@ -10,7 +10,7 @@ import { toEmail } from '../messages/email.js';
 import { referToChunks } from '../originals/references.js';
 import { type NewChunk, withStaged } from '../originals/stage.js';
 import { toDocument } from '../search/document.js';
-import { requireSource } from '../sources/sources.js';
+import { requireSource } from '../sources/source.js';
 import { identityKeys, type Outcome, type Plan, planBatch } from './plan.js';
 import type { Sighting } from './sightings.js';
 import { linkThreads } from './threads.js';

@@ -1,17 +1,25 @@
 import { isUint8Array } from 'node:util/types';
 import { z } from 'zod';
+import { passes } from '../access/mail.js';
+import { permissionsOf } from '../access/resolve.js';
 import { allDone } from '../all-done.js';
 import type { Scope } from '../archive/kernel.js';
 import { tooLarge } from '../archive/limits.js';
-import { asMailkeepError, MailkeepError, parseOptions } from '../errors.js';
+import type { Actor } from '../contracts/policy.js';
+import type { MessageRecord } from '../contracts/records.js';
+import { MailkeepError, parseOptions } from '../errors.js';
+import { addressField } from '../fields.js';
+import { isEverything } from '../filter/simplify.js';
 import { type Email, toEmail } from '../messages/email.js';
 import { groupByWeight } from '../paging.js';
 import { indexCommitted } from '../search/indexer.js';
-import { directSourceId } from '../sources/sources.js';
-import { normalizeAddress } from '../text.js';
+import { directSourceId } from '../sources/direct.js';
+import { piecesOf } from '../streams.js';
 import { commitBatch } from './commit.js';
 import { envelopeOf } from './envelope.js';
-import { type Arrival, BATCH_BYTES, ITEM_BYTES, PARCEL_BYTES, prepareArrivals } from './sightings.js';
+import { permittedSourceId } from './permit.js';
+import { newRecord } from './plan.js';
+import { type Arrival, BATCH_BYTES, ITEM_BYTES, PARCEL_BYTES, prepareArrivals, type Sighting } from './sightings.js';
 
 /** Bytes, or a Node.js or web stream of bytes. A string is stored as UTF-8. */
 export type RawMessage = Uint8Array | string | AsyncIterable<Uint8Array>;
@@ -19,7 +27,7 @@ export type RawMessage = Uint8Array | string | AsyncIterable<Uint8Array>;
 export interface IngestOptions {
   /** Whose mail it is. Default: `local`. */
   mailbox?: string;
-  /** Default: the tenant's source of the provider `direct`, which is made on first use. */
+  /** Default: the tenant's source of the provider `direct`, which is made on first use; or, for an actor whose rules allow only that, one of its own. */
   sourceId?: string;
   folders?: readonly string[];
   tags?: readonly string[];
@@ -35,7 +43,7 @@ export interface IngestResult extends Email {
 }
 
 const optionsSchema = z.strictObject({
-  mailbox: z.string().transform(normalizeAddress).pipe(z.string().min(1).max(320)).default('local'),
+  mailbox: addressField.default('local'),
   sourceId: z.string().optional(),
   folders: z.array(z.string()).optional(),
   tags: z.array(z.string()).optional(),
@@ -51,10 +59,15 @@ export interface Waiting extends Arrival {
 /** Calls that arrive while a commit is under way share the next one. */
 export async function ingest(scope: Scope, input: RawMessage, options: IngestOptions = {}): Promise<IngestResult> {
   const { mailbox, sourceId, ...envelope } = parseOptions(optionsSchema, options, 'ingest options');
-  const raw = await readAll(input, scope.limits.maxMessageBytes);
-  const line = JSON.stringify([scope.tenantId, sourceId]);
+  const arrival = { raw: await readAll(scope, input), mailbox, envelope: envelopeOf(envelope) };
+  const { caller, permissions } = scope;
+  if (caller && !(isEverything(permissions.filter('create')) && isEverything(permissions.filter('read')))) {
+    return ingestUnderRules(scope, caller, arrival, sourceId);
+  }
+  // A batch has one audit entry, so its calls must come from the same caller.
+  const line = JSON.stringify([scope.tenantId, sourceId, scope.actor, scope.origin]);
   return new Promise((resolve, reject) => {
-    const waiting: Waiting = { raw, mailbox, envelope: envelopeOf(envelope), resolve, reject };
+    const waiting: Waiting = { ...arrival, resolve, reject };
     const queue = scope.ingestLines.get(line);
     if (queue) queue.push(waiting);
     else void serve(scope, line, sourceId, [waiting]);
@@ -78,9 +91,35 @@ function weigh({ raw }: Arrival): number {
 }
 
 async function archiveBatch(scope: Scope, chosenId: string | undefined, batch: Waiting[]): Promise<void> {
-  const sourceId = chosenId ?? (await directSourceId(scope));
+  const sourceId = chosenId ?? (await directSourceId(scope, null));
   const parcels = groupByWeight(batch, weigh, PARCEL_BYTES);
   const sightings = (await allDone(parcels.map((parcel) => prepareArrivals(scope, parcel)))).flat();
+  for (const [i, outcome] of (await archiveSightings(scope, sourceId, sightings)).entries()) {
+    if (outcome instanceof Error) batch[i]?.reject(outcome);
+    else batch[i]?.resolve({ ...toEmail(outcome.message), isDuplicate: outcome.isDuplicate });
+  }
+}
+
+/** The rules may ask about anything in the message, so it is parsed before it is allowed. */
+async function ingestUnderRules(
+  scope: Scope,
+  caller: Actor,
+  arrival: Arrival,
+  chosenId: string | undefined,
+): Promise<IngestResult> {
+  const [sighting] = (await prepareArrivals(scope, [arrival])) as [Sighting];
+  const sourceId = await permittedSourceId(scope, caller, sighting, chosenId);
+  const [outcome] = (await archiveSightings(scope, sourceId, [sighting])) as [Archived];
+  if (outcome instanceof Error) throw outcome;
+  const { message, isDuplicate } = outcome;
+  // Who may not read it learns only what it sent, and not what others have said of the same message.
+  const mayRead = passes((await permissionsOf(scope, caller)).filter('read'), message);
+  return { ...toEmail(mayRead ? message : newRecord(message.id, sourceId, sighting)), isDuplicate };
+}
+
+type Archived = { message: MessageRecord; isDuplicate: boolean } | MailkeepError;
+
+async function archiveSightings(scope: Scope, sourceId: string, sightings: Sighting[]): Promise<Archived[]> {
   const committed = await commitBatch(scope, { sourceId, runId: null, sightings });
   const repeated = committed.outcomes.flatMap(({ kind, messageId }) => (kind === 'duplicate' ? messageId : []));
   await indexCommitted(scope, committed.documents, [...committed.staleIds, ...repeated]);
@@ -89,32 +128,25 @@ async function archiveBatch(scope: Scope, chosenId: string | undefined, batch: W
     for (const message of await scope.read(({ messages }) => messages.get(repeated)))
       committed.messages.set(message.id, message);
   }
-  committed.outcomes.forEach(({ kind, messageId }, i) => {
+  return committed.outcomes.map(({ kind, messageId }) => {
     const message = committed.messages.get(messageId);
-    if (message) batch[i]?.resolve({ ...toEmail(message), isDuplicate: kind === 'duplicate' });
-    else
-      batch[i]?.reject(new MailkeepError('CONFLICT', `This is message ${messageId}, which was deleted and stays so.`));
+    if (message) return { message, isDuplicate: kind === 'duplicate' };
+    return new MailkeepError('CONFLICT', `This is message ${messageId}, which was deleted and stays so.`);
   });
 }
 
 /** Copies what it is given, since a caller may fill the same memory again. */
-async function readAll(input: RawMessage, maxBytes: number): Promise<Uint8Array> {
+async function readAll({ limits: { maxMessageBytes }, signal }: Scope, input: RawMessage): Promise<Uint8Array> {
   const pieces: Uint8Array[] = [];
   let size = 0;
-  const take = (piece: unknown): void => {
-    // A stream with an encoding set has already changed the bytes.
-    if (!isUint8Array(piece)) throw new TypeError('it gives something else than bytes; do not set an encoding on it');
+  const take = (piece: Uint8Array): void => {
     size += piece.length;
-    if (size > maxBytes) throw tooLarge(maxBytes);
+    if (size > maxMessageBytes) throw tooLarge(maxMessageBytes);
     pieces.push(Buffer.from(piece));
   };
-  try {
-    if (typeof input === 'string') take(Buffer.from(input));
-    else if (ArrayBuffer.isView(input)) take(input);
-    else for await (const piece of input) take(piece);
-  } catch (error) {
-    throw asMailkeepError(error, 'INVALID_INPUT', 'Could not read the message as bytes or a stream of bytes');
-  }
+  if (typeof input === 'string') take(Buffer.from(input));
+  else if (isUint8Array(input)) take(input);
+  else for await (const piece of piecesOf(input, signal)) take(piece);
   if (size === 0) throw new MailkeepError('INVALID_INPUT', 'The message is empty.');
   return pieces.length === 1 ? (pieces[0] as Uint8Array) : Buffer.concat(pieces);
 }

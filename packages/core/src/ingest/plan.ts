@@ -67,7 +67,7 @@ export async function planBatch(
   return plan;
 }
 
-function newRecord(id: string, sourceId: string, sighting: Sighting): MessageRecord {
+export function newRecord(id: string, sourceId: string, sighting: Sighting): MessageRecord {
   return {
     id,
     threadId: id,

@@ -1,6 +1,7 @@
 import type { Scope } from '../archive/kernel.js';
+import { refused, requireDeletionOn } from '../deletion/by-hand.js';
+import { askHooks } from '../deletion/vetoes.js';
 import { isMailkeepError, MailkeepError } from '../errors.js';
-import { askBeforeDeleting } from '../messages/delete.js';
 import { toEmail } from '../messages/email.js';
 import { isEncryptedBlob } from '../originals/blob-format.js';
 import { fetchBlob } from '../originals/chunk-reader.js';
@@ -11,10 +12,11 @@ import { putKey, storedKey } from './keyring.js';
 /** It deletes all of a tenant's originals at once, so it asks what a deletion asks. */
 export async function destroyKey(scope: Scope): Promise<void> {
   const target = { targetType: 'SystemSettings', targetId: 'dataKey' } as const;
-  await askBeforeDeleting(scope, target, []);
+  requireDeletionOn(scope, target);
   let asked = 0;
   for await (const page of pages(scope.read, ({ messages }) => messages)) {
-    await askBeforeDeleting(scope, target, page.map(toEmail));
+    const [refusal] = await askHooks(scope, 'ManualDeletion', page.map(toEmail));
+    if (refusal) throw refused(target, refusal);
     asked += page.length;
   }
   await sweepBlobs(scope);

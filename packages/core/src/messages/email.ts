@@ -38,6 +38,11 @@ export interface Email {
 export interface EmailDetail extends Email {
   /** Every inline text part in order; HTML is given as text. */
   text: string;
+  /**
+   * The same parts as HTML that runs nothing and loads nothing; `null` if the message has no HTML. An image keeps a
+   * `cid:` or `data:` address, and a remote one is moved to `data-remote-src`. Show it in a sandboxed frame all the same.
+   */
+  html: string | null;
   /** Decoded, in their order. */
   headers: { name: string; value: string }[];
   attachments: Attachment[];

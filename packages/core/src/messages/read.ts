@@ -1,37 +1,54 @@
 import { Readable } from 'node:stream';
 import { z } from 'zod';
+import { hidden } from '../access/denial.js';
+import { allowedMail, requireMessage } from '../access/mail.js';
 import type { Scope } from '../archive/kernel.js';
+import { recordRead } from '../audit/shared.js';
 import type { Attachment, MessageRecord } from '../contracts/records.js';
 import { MailkeepError, parseOptions } from '../errors.js';
 import type { Filter } from '../filter/filter.js';
 import { filterSchema } from '../filter/normalize.js';
-import { findById } from '../ids.js';
+import { allOf } from '../filter/simplify.js';
 import { Originals } from '../originals/read.js';
-import { type Page, type PageOptions, pageShape, readPage } from '../paging.js';
+import { numberedPages, type Page, type PageOptions, readPage } from '../paging.js';
+import { mayDo, requireSource, toSource } from '../sources/source.js';
 import { isoTime } from '../time.js';
-import { asBuffer } from '../workers/bytes.js';
+import { attachmentContent } from './attachment.js';
 import { type Email, type EmailDetail, toEmail } from './email.js';
 
 export interface ListMessagesOptions extends PageOptions {
+  /** From 1. A cursor is quicker far into a list, and is not shifted by new mail. */
+  page?: number;
+  /** Default: `archivedAt:desc`. */
+  sort?: 'archivedAt:desc' | 'archivedAt:asc';
+  /** Only the mail of this source. `NOT_FOUND` if the caller may see neither the source nor any of its mail. */
+  sourceId?: string;
   filter?: Filter;
 }
 
+/** The original, byte for byte. The stream fails rather than deliver a damaged chunk. */
+export type Original = Readable & { sizeBytes: number; sha256: string };
+
+export const listSortSchema = z.enum(['archivedAt:desc', 'archivedAt:asc']);
+
 async function open(scope: Scope, id: string): Promise<{ message: MessageRecord; originals: Originals }> {
-  const message = await scope.read(({ messages }) => findById(messages, 'message', id));
+  const message = await scope.read((repositories) => requireMessage(scope, repositories, id));
   return { message, originals: await Originals.of(scope, [message]) };
 }
 
 export async function getMessage(scope: Scope, id: string): Promise<EmailDetail> {
   const { message, originals } = await open(scope, id);
   const bytes = await originals.textOnly(message);
-  const { text, headers } = await scope.workers.run('view', { bytes, limits: scope.limits });
-  const where: Filter = { op: 'eq', field: 'threadId', value: message.threadId };
+  const { text, html, headers } = await scope.workers.run('view', { bytes, limits: scope.limits });
+  const where = allowedMail(scope, 'read', { op: 'eq', field: 'threadId', value: message.threadId });
   const limit = scope.limits.maxPageSize;
   const others = (await scope.read(({ messages }) => messages.list({ where, limit }))).filter((m) => m.id !== id);
   const thread = [message, ...others].slice(0, limit).sort((a, b) => a.sentAt - b.sentAt || (a.id < b.id ? -1 : 1));
+  await recordRead(scope, { actionType: 'READ', targetId: id, details: {} });
   return {
     ...toEmail(message),
     text,
+    html,
     headers,
     attachments: message.attachments,
     thread: thread.map(toEmail),
@@ -42,7 +59,7 @@ export async function getMessage(scope: Scope, id: string): Promise<EmailDetail>
   };
 }
 
-export async function getRaw(scope: Scope, id: string): Promise<Readable> {
+export async function getRaw(scope: Scope, id: string): Promise<Original> {
   const { message, originals } = await open(scope, id);
   const chunks = originals.stream(message);
   // Most damage then rejects the call, before the host has begun a reply.
@@ -51,7 +68,9 @@ export async function getRaw(scope: Scope, id: string): Promise<Readable> {
     if (!first.done) yield first.value;
     yield* chunks;
   }
-  return Readable.from(all(), { objectMode: false });
+  const { sizeBytes, sha256 } = message;
+  await recordRead(scope, { actionType: 'DOWNLOAD', targetId: id, details: { sha256 } });
+  return Object.assign(Readable.from(all(), { objectMode: false }), { sizeBytes, sha256 });
 }
 
 export async function getAttachment(
@@ -60,24 +79,42 @@ export async function getAttachment(
   attachmentId: string,
 ): Promise<Attachment & { content: Readable }> {
   const { message, originals } = await open(scope, id);
-  const index = message.attachments.findIndex((candidate) => candidate.id === attachmentId);
-  const attachment = message.attachments[index];
+  const attachment = message.attachments.find((candidate) => candidate.id === attachmentId);
   if (!attachment) {
     throw new MailkeepError('NOT_FOUND', `Message ${id} has no attachment ${JSON.stringify(attachmentId)}.`);
   }
-  const request = { bytes: await originals.whole(message), limits: scope.limits, index };
-  const { bytes, sha256 } = await scope.workers.run('attachment', request);
-  if (sha256 !== attachment.sha256) {
-    throw new MailkeepError('CONFLICT', `Message ${id} was parsed with other limits or rules than now. Reindex it.`);
-  }
-  return { ...attachment, content: Readable.from(asBuffer(bytes), { objectMode: false }) };
+  const content = await attachmentContent(scope, originals, message, attachment);
+  await recordRead(scope, {
+    actionType: 'DOWNLOAD',
+    targetId: id,
+    details: { attachmentId, sha256: attachment.sha256 },
+  });
+  return { ...attachment, content: Readable.from(content, { objectMode: false }) };
 }
 
 export async function listMessages(scope: Scope, options: ListMessagesOptions = {}): Promise<Page<Email>> {
-  const schema = z.strictObject({ ...pageShape(scope.limits.maxPageSize), filter: filterSchema.optional() });
-  const { filter, ...paging } = parseOptions(schema, options, 'list options');
-  const page = await scope.read(({ messages }) =>
-    readPage(messages, z.uuid(), { ...paging, where: filter, descending: true }),
+  const schema = numberedPages(scope.limits.maxPageSize, {
+    sort: listSortSchema.optional(),
+    sourceId: z.string().optional(),
+    filter: filterSchema.optional(),
+  });
+  const { filter, sourceId, sort, page = 1, limit, cursor } = parseOptions(schema, options, 'list options');
+  const ofSource = sourceId === undefined ? undefined : await visibleSource(scope, sourceId);
+  const where = allowedMail(scope, 'read', allOf(filter, ofSource));
+  const listing = { limit, cursor, offset: (page - 1) * limit, where, descending: sort !== 'archivedAt:asc' };
+  const result = await scope.read(({ messages }) => readPage(messages, z.uuid(), listing));
+  const details = { view: 'list', sourceId, filter, shown: result.items.length, total: result.total };
+  await recordRead(scope, { actionType: 'READ', targetId: null, details });
+  return { ...result, items: result.items.map(toEmail) };
+}
+
+async function visibleSource(scope: Scope, id: string): Promise<Filter> {
+  const filter: Filter = { op: 'eq', field: 'ingestionSourceId', value: id };
+  const isVisible = await scope.read(
+    async (repositories) =>
+      mayDo(scope, 'read', await toSource(scope, repositories, await requireSource(repositories, id))) ||
+      (await repositories.messages.list({ where: allowedMail(scope, 'read', filter), limit: 1 })).length > 0,
   );
-  return { ...page, items: page.items.map(toEmail) };
+  if (isVisible) return filter;
+  throw hidden('read:archive', 'source', id);
 }

@@ -33,7 +33,7 @@ export function isText(part: Part): boolean {
   return (part.type.startsWith('text/') && part.type !== 'text/rtf') || REPORTS.test(part.type);
 }
 
-function isBody(part: Part): boolean {
+export function isBody(part: Part): boolean {
   return part.disposition !== 'attachment' && (BODY_TYPES.test(part.type) || REPORTS.test(part.type));
 }
 
@@ -64,10 +64,9 @@ export function readContent(root: Part, maxTextBytes: number, isRecoded: boolean
     return cleanText(kept);
   };
   const textOf = (part: Part): string => {
-    // Markup and transfer encoding take room too, but never all of a huge part is needed.
-    const bodyEnd = Math.min(part.bodyEnd, part.bodyStart + room * 8 + 4096);
-    content.isTextCut ||= bodyEnd < part.bodyEnd;
-    return fit(decodePart({ ...part, bodyEnd }, isRecoded && part.bytes === root.bytes, room));
+    const start = startOf(part, room);
+    content.isTextCut ||= start.bodyEnd < part.bodyEnd;
+    return fit(decodePart(start, isRecoded && part.bytes === root.bytes, room));
   };
 
   const readBodies = (part: Part): string => {
@@ -118,8 +117,13 @@ function textBytes(part: Part): [content: Buffer, footer: Buffer] {
   return isProse ? [body, none] : [contentOf(part), body.subarray(footerAt(text))];
 }
 
+/** Markup and transfer encoding take room too, but never all of a huge part is needed. */
+export function startOf(part: Part, maxLength: number): Part {
+  return { ...part, bodyEnd: Math.min(part.bodyEnd, part.bodyStart + maxLength * 8 + 4096) };
+}
+
 /** Stops soon after `maxLength` characters. */
-function decodePart(part: Part, isRecoded: boolean, maxLength: number): string {
+export function decodePart(part: Part, isRecoded: boolean, maxLength: number, keepsMarkup = false): string {
   const [bytes, footer] = textBytes(part);
   const isHtml = part.type.endsWith('html');
   const isMarkup = isHtml || part.type === 'text/enriched' || part.type === 'text/richtext';
@@ -133,7 +137,7 @@ function decodePart(part: Part, isRecoded: boolean, maxLength: number): string {
     else text += isJoined ? libmime.decodeFlowed(piece, true) : piece.replace(/\r{1,3}\n|\r/g, '\n');
     if (!isMarkup && text.length > maxLength) break;
   }
-  return isMarkup ? htmlToText(text, maxLength) : text;
+  return isMarkup && !keepsMarkup ? htmlToText(text, maxLength) : text;
 }
 
 function* decodeInPieces(bodies: Buffer[], label: string | undefined): Generator<string> {

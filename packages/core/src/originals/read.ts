@@ -8,11 +8,11 @@ import { ChunkReader } from './chunk-reader.js';
 /** Reads the originals of some messages, and never hands out a byte of a chunk that does not match its hash. */
 export class Originals {
   readonly #reader: ChunkReader;
-  readonly #chunks: Map<string, ChunkRecord>;
+  readonly #records: Map<string, ChunkRecord>;
 
   private constructor(scope: Scope, chunks: ChunkRecord[]) {
     this.#reader = new ChunkReader(scope);
-    this.#chunks = new Map(chunks.map((chunk) => [chunk.hash, chunk]));
+    this.#records = new Map(chunks.map((chunk) => [chunk.hash, chunk]));
   }
 
   static async of(scope: Scope, messages: readonly MessageRecord[]): Promise<Originals> {
@@ -53,8 +53,17 @@ export class Originals {
     return pack(pieces);
   }
 
+  /** Some of a message's chunks, each checked against its own hash only. */
+  async *chunks(message: MessageRecord, refs: readonly ChunkRef[]): AsyncGenerator<Buffer> {
+    for (const ref of refs) yield await this.#chunk(message, ref);
+  }
+
+  sizeOf(refs: readonly ChunkRef[]): number {
+    return refs.reduce((sum, { hash }) => sum + (this.#records.get(hash)?.sizeBytes ?? 0), 0);
+  }
+
   async #chunk(message: MessageRecord, { hash }: ChunkRef): Promise<Buffer> {
-    const record = this.#chunks.get(hash);
+    const record = this.#records.get(hash);
     if (!record) throw damaged(message, `the store has no chunk ${hash}`);
     const content = await orDamage(this.#reader.read(record));
     if (!isMailkeepError(content)) return content.chunk;

@@ -5,12 +5,11 @@ import { appendAudit } from '../audit/chain.js';
 import type { ChunkRecord } from '../contracts/records.js';
 import { isMailkeepError } from '../errors.js';
 import { groupByWeight, pages } from '../paging.js';
+import { DAY_MS } from '../time.js';
 import { ChunkReader } from './chunk-reader.js';
 import { discardBlobs, sweepBlobs } from './loose-blobs.js';
 import { orDamage, READ_AHEAD_BYTES, readWeight } from './read.js';
 import { adoptStaged, type NewChunk, withStaged } from './stage.js';
-
-const DAY_MS = 86_400_000;
 
 export interface RewriteResult {
   encrypted: number;

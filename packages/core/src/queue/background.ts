@@ -5,10 +5,11 @@ import { isMailkeepError } from '../errors.js';
 import { sweepBlobs } from '../originals/loose-blobs.js';
 import { rewriteBlobs } from '../originals/rewrite.js';
 import { listAll } from '../paging.js';
+import { closeAbandonedRuns } from '../runs/course.js';
+import { workOnRun } from '../runs/queued.js';
 import { checkIndex } from '../search/index-health.js';
 import { drainBacklog } from '../search/indexer.js';
-import { workOnRun } from '../sources/queued.js';
-import { closeAbandonedRuns } from '../sources/runs.js';
+import { sweepUploads } from '../uploads/expiry.js';
 
 /** Looking for blobs to rewrite reads every chunk's record. */
 const REWRITE_CRON = '17 * * * *';
@@ -33,6 +34,7 @@ const JOBS = new Map<string, Work>([
 async function inspect(scope: Scope): Promise<void> {
   const { tenantId, queue, events } = scope;
   await closeAbandonedRuns(scope);
+  await sweepUploads(scope).catch((error: unknown) => events.fail(error, tenantId, 'Could not remove old uploads'));
   await checkIndex(scope).catch((error: unknown) => events.fail(error, tenantId, 'Could not check the search index'));
   const jobs = await scope.read(
     async ({ runs, backlog, looseBlobs }): Promise<Job[]> => [
@@ -46,17 +48,23 @@ async function inspect(scope: Scope): Promise<void> {
   for (const job of jobs) await queue.enqueue({ ...job, tenantId });
 }
 
+/** Reports its own errors. */
+export async function handleJob(kernel: Kernel, job: Job, outer?: AbortSignal): Promise<void> {
+  try {
+    await kernel.lifecycle.run(`run the job ${job.name}`, outer, (signal) => runJob(kernel, job, signal));
+  } catch (error) {
+    if (outer?.aborted || isMailkeepError(error, 'CLOSED')) return;
+    kernel.events.fail(error, job.tenantId ?? null, 'A background job failed');
+  }
+}
+
 export async function startBackground(kernel: Kernel): Promise<void> {
   const { queue, events } = kernel;
-  const handle = async (job: Job, outer: AbortSignal): Promise<void> => {
-    try {
-      await kernel.lifecycle.run(`run the job ${job.name}`, outer, (signal) => runJob(kernel, job, signal));
-    } catch (error) {
-      if (!outer.aborted && !isMailkeepError(error, 'CLOSED'))
-        events.fail(error, job.tenantId ?? null, 'A background job failed');
-    }
-  };
-  await queue.work(handle, (error) => events.fail(error, null, 'The queue failed'));
+  await queue.work(
+    (job, signal) => handleJob(kernel, job, signal),
+    (error) => events.fail(error, null, 'The queue failed'),
+  );
+  kernel.background.runHere = undefined;
   const schedules = new Map([['inspect', kernel.maintenanceCron]]);
   if (kernel.keys.isEncrypting || kernel.tierAfterDays !== undefined) schedules.set('rewrite', REWRITE_CRON);
   for (const [name, cron] of schedules) {

@@ -40,7 +40,7 @@ export function recordText({ subject, senderName, senderEmail, recipients, attac
   return documentText({ subject, from, to, cc, bcc, filenames, resentTo: [], bodies: [], attachmentTexts: [] }, []);
 }
 
-function filterFields(message: MessageRecord): FilterFields {
+export function filterFields(message: MessageRecord): FilterFields {
   return {
     id: message.id,
     threadId: message.threadId,

@@ -1,17 +1,21 @@
+import { passes } from '../access/mail.js';
 import type { Scope } from '../archive/kernel.js';
 import type { MessageRecord } from '../contracts/records.js';
 import type { Query } from '../contracts/search.js';
+import { MailkeepError } from '../errors.js';
 import { EVERYTHING, type Filter } from '../filter/filter.js';
+import { allOf } from '../filter/simplify.js';
 import { groupByWeight, pages } from '../paging.js';
-import { allSources } from '../sources/sources.js';
+import { allSources } from '../sources/source.js';
+import { filtersQuery, type SearchFilters } from './filters.js';
 import { askEngine, markMissing } from './index-health.js';
 import { drainBacklog, type MessageFailure } from './indexer.js';
 import { parseQuery } from './parse-query.js';
-import { isFilter, leavesOf, mapLeaves } from './query.js';
+import { isFilter, join, leavesOf, mapLeaves } from './query.js';
 
 /** Parses a query, and lets `source:` mean a name as well as an id. */
-export async function compileQuery(scope: Scope, text: string): Promise<Query> {
-  const query = parseQuery(text, scope.limits);
+export async function compileQuery(scope: Scope, text: string, filters: SearchFilters = {}): Promise<Query> {
+  const query = join('and', [parseQuery(text, scope.limits), filtersQuery(filters)]) ?? EVERYTHING;
   if (!leavesOf(query).some((leaf) => leaf.op === 'eq' && leaf.field === 'ingestionSourceId')) return query;
   const sources = await scope.read(allSources);
   return mapLeaves(query, (leaf) => {
@@ -32,7 +36,7 @@ export interface Matches {
 /** Every match, for work that must not act on a part: the store answers if it can, and else a complete index. */
 export async function allMatches(scope: Scope, query: Query, filter: Filter = EVERYTHING): Promise<Matches> {
   if (isFilter(query)) {
-    const where: Filter = { op: 'and', of: [query, filter] };
+    const where = allOf(query, filter);
     const total = await scope.read(({ messages }) => messages.count(where));
     return { total, pages: pages(scope.read, ({ messages }) => messages, { where, limit: 200 }), unknown: [] };
   }
@@ -45,12 +49,35 @@ export async function allMatches(scope: Scope, query: Query, filter: Filter = EV
     }
   });
   const found = new Set(unknown.length > 0 ? ids : []);
-  return { total: ids.length, pages: byIds(scope, ids.sort()), unknown: unknown.filter(({ id }) => !found.has(id)) };
+  const doubtful = await scope.read(({ messages }) => messages.get(unknown.map(({ id }) => id)));
+  const relevant = new Set(
+    doubtful.filter((message) => !found.has(message.id) && passes(filter, message)).map(({ id }) => id),
+  );
+  return {
+    total: ids.length,
+    pages: byIds(scope, ids.sort(), filter),
+    unknown: unknown.filter(({ id }) => relevant.has(id)),
+  };
 }
 
-async function* byIds(scope: Scope, ids: string[]): AsyncGenerator<MessageRecord[]> {
+/** The same for work that has no way to list what it missed. */
+export async function everyMatch(scope: Scope, query: Query, filter?: Filter): Promise<Matches> {
+  return requireComplete(await allMatches(scope, query, filter));
+}
+
+export function requireComplete(matches: Matches): Matches {
+  const [first] = matches.unknown;
+  if (!first) return matches;
+  throw new MailkeepError(
+    'CONFLICT',
+    `The result would not be complete: ${matches.unknown.length} messages cannot be searched. Message ${first.id}: ${first.reason}`,
+  );
+}
+
+/** The store has the last word on the filter, since the index may be behind. */
+async function* byIds(scope: Scope, ids: string[], filter: Filter): AsyncGenerator<MessageRecord[]> {
   for (const values of groupByWeight(ids, () => 1, 200)) {
-    const where: Filter = { op: 'in', field: 'id', values };
+    const where = allOf({ op: 'in', field: 'id', values }, filter);
     yield await scope.read(({ messages }) => messages.list({ where, limit: values.length }));
   }
 }

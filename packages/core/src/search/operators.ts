@@ -40,7 +40,7 @@ export function freeText(term: Term): Query | undefined {
   return join('or', [phrase(ALL_FIELDS, term), ...wholeAddress(ADDRESS_FIELDS, term)]);
 }
 
-function address(fields: TextField[]): Operator {
+export function address(fields: TextField[]): (term: Term) => Query | undefined {
   return (term) => {
     // `Pat Lee <pat@example.com>`, as pasted from a header, means the address.
     const value = /<([^<>\s]+@[^<>\s]+)>/.exec(term.value)?.[1] ?? term.value;

@@ -1,20 +1,24 @@
 import { z } from 'zod';
+import { allowedMail, passes } from '../access/mail.js';
 import { allDone } from '../all-done.js';
 import type { Scope } from '../archive/kernel.js';
+import { recordRead } from '../audit/shared.js';
 import type { MessageRecord } from '../contracts/records.js';
 import type { SortOrder, TextMatch } from '../contracts/search.js';
 import { parseOptions } from '../errors.js';
 import type { Filter } from '../filter/filter.js';
 import { filterSchema } from '../filter/normalize.js';
+import { allOf, isEverything } from '../filter/simplify.js';
 import { type Email, toEmail } from '../messages/email.js';
 import { Originals, READ_AHEAD_BYTES, readWeight } from '../originals/read.js';
-import { decodeCursor, encodeCursor, groupByWeight, type PageOptions, pageShape } from '../paging.js';
+import { decodeCursor, encodeCursor, groupByWeight, numberedPages, type PageOptions } from '../paging.js';
+import { type SearchFilters, searchFiltersSchema } from './filters.js';
 import { askEngine, checkIndex } from './index-health.js';
 import { compileQuery } from './matches.js';
 import { wantedText } from './query.js';
 import type { Snippet } from './snippet.js';
 
-export interface SearchOptions extends PageOptions {
+export interface SearchOptions extends PageOptions, SearchFilters {
   /** Default: `date_desc`. */
   sort?: SortOrder;
   /** From 1. A cursor is quicker far into a result, and is not shifted by new mail. */
@@ -49,22 +53,18 @@ const cursorSchema = z.strictObject({
 });
 
 export async function search(scope: Scope, text = '', options: SearchOptions = {}): Promise<SearchPage> {
-  const schema = z
-    .strictObject({
-      ...pageShape(scope.limits.maxPageSize),
-      sort: z.enum(['date_desc', 'date_asc', 'relevance']).default('date_desc'),
-      page: z
-        .int()
-        .min(1)
-        .max(2 ** 31)
-        .optional(),
-      filter: filterSchema.optional(),
-      snippets: z.boolean().default(true),
-      collapse: z.boolean().default(false),
-    })
-    .refine(({ page, cursor }) => !page || !cursor, { path: ['page'], error: 'Give a page or a cursor, not both' });
-  const { limit, cursor, sort, page = 1, filter, snippets, collapse } = parseOptions(schema, options, 'search options');
-  const query = await compileQuery(scope, parseOptions(z.string(), text, 'query'));
+  const schema = numberedPages(scope.limits.maxPageSize, {
+    ...searchFiltersSchema.shape,
+    sort: z.enum(['date_desc', 'date_asc', 'relevance']).default('date_desc'),
+    filter: filterSchema.optional(),
+    snippets: z.boolean().default(true),
+    collapse: z.boolean().default(false),
+  });
+  const checked = parseOptions(schema, options, 'search options');
+  const { limit, cursor, sort, page = 1, filter: own, snippets, collapse, ...filters } = checked;
+  const query = await compileQuery(scope, parseOptions(z.string(), text, 'query'), filters);
+  const allowed = allowedMail(scope, 'search');
+  const filter = allOf(allowed, own);
   const position = decodeCursor(
     cursorSchema.refine((value) => value.sort === sort),
     cursor,
@@ -73,13 +73,26 @@ export async function search(scope: Scope, text = '', options: SearchOptions = {
 
   await checkIndex(scope);
   // Counted first: a message indexed during the query must not be missing from both the hits and this count.
-  const unindexed = await scope.read(({ backlog }) => backlog.count());
-  const request = { query, filter, sort, limit: limit + 1, offset, after: position?.after };
+  const unindexed = await scope.read(({ backlog }) => backlog.count(allowed));
+  const request = {
+    query,
+    filter: isEverything(filter) ? undefined : filter,
+    sort,
+    limit: limit + 1,
+    offset,
+    after: position?.after,
+  };
   const result = await askEngine(scope, () => scope.search.query(scope.tenantId, request));
   const found = result.hits.slice(0, limit);
   const stored = new Map((await scope.read((r) => r.messages.get(found.map(({ id }) => id)))).map((m) => [m.id, m]));
-  // The index may still hold mail that was just deleted.
-  const messages = found.flatMap(({ id }) => stored.get(id) ?? []);
+  // The index may still hold mail that was just deleted, or in a state in which the caller could see it.
+  const messages = found.flatMap(({ id }) => stored.get(id) ?? []).filter((message) => passes(allowed, message));
+  const total = result.total - (found.length - messages.length);
+  await recordRead(scope, {
+    actionType: 'SEARCH',
+    targetId: null,
+    details: { query: text, ...filters, filter: own, total },
+  });
 
   const groups = new Map<string, { message: MessageRecord; copies: string[] }>();
   for (const message of messages) {
@@ -99,7 +112,7 @@ export async function search(scope: Scope, text = '', options: SearchOptions = {
     last && (sort === 'relevance' ? { offset: offset + limit } : { after: { id: last.id, sentAt: last.sentAt } });
   return {
     hits: shown.map(({ message, copies }, i) => ({ ...toEmail(message), snippet: passages[i] ?? null, copies })),
-    total: result.total - (found.length - messages.length),
+    total,
     nextCursor: next ? encodeCursor({ sort, ...next }) : null,
     unindexed,
   };

@@ -1,12 +1,11 @@
 import type { Scope } from '../archive/kernel.js';
-import { newLease } from '../archive/lease.js';
 import type { CheckpointItem, ResolvedItem, SkipItem } from '../contracts/connector.js';
 import type { RunCounts, RunRecord, SkippedRecord } from '../contracts/records.js';
 import type { Repositories } from '../contracts/store.js';
 import { keyOf } from '../hash.js';
-import { findById } from '../ids.js';
 import type { Outcome } from '../ingest/plan.js';
 import type { Sighting } from '../ingest/sightings.js';
+import { advanceRun } from '../runs/course.js';
 import { cleanText } from '../text.js';
 
 /** A connector's item after the workers have had it. */
@@ -20,7 +19,11 @@ export interface Ledger {
   cursorKey: string;
   /** Until a mailbox has a skipped item, an archived one need not be taken off that list. */
   hasSkipped: boolean;
+  /** The run's progress, from this mailbox's. */
+  progressAt(own: number): number;
 }
+
+export const NO_COUNTS = { seen: 0, stored: 0, duplicates: 0, excluded: 0, failed: 0 } satisfies RunCounts;
 
 /** Books a batch in its own transaction: the run's counts, the skipped items and the cursor. */
 export async function bookEntries(
@@ -31,8 +34,7 @@ export async function bookEntries(
   outcomes: readonly Outcome[],
 ): Promise<RunRecord> {
   const { runId, sourceId, mailbox } = ledger;
-  const run = await findById(repositories.runs, 'run', runId);
-  const counts = { ...run.counts };
+  const counts = { ...NO_COUNTS };
   // By item key; `null` takes an item off the list.
   const skips = new Map<string, Pick<SkippedRecord, 'kind' | 'reason'> | null>();
   const count = (name: keyof RunCounts): void => {
@@ -72,13 +74,8 @@ export async function bookEntries(
   const checkpoint = entries.findLast((entry) => entry.kind === 'checkpoint');
   if (checkpoint?.cursor === null) await repositories.cursors.delete([ledger.cursorKey]);
   else if (checkpoint) await repositories.cursors.put([{ key: ledger.cursorKey, sourceId, cursor: checkpoint.cursor }]);
-  return renewRun(scope, repositories, { ...run, counts, job: run.job && { ...run.job, attempts: 0 } });
-}
-
-/** Also takes a run back that another process has wrongly given up for dead. */
-export async function renewRun(scope: Scope, { runs }: Repositories, run: RunRecord): Promise<RunRecord> {
-  const lease = newLease(scope.now(), scope.leaseMs);
-  const renewed: RunRecord = { ...run, status: 'running', finishedAt: null, error: null, lease };
-  await runs.put([renewed]);
-  return renewed;
+  return advanceRun(scope, repositories, runId, (run) => ({
+    counts: Object.fromEntries(Object.entries(counts).map(([name, added]) => [name, (run.counts[name] ?? 0) + added])),
+    progress: Number.isFinite(checkpoint?.progress) ? ledger.progressAt(checkpoint?.progress ?? 0) : run.progress,
+  }));
 }

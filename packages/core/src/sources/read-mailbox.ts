@@ -18,11 +18,11 @@ import { bookEntries, type Entry, type Ledger } from './ledger.js';
 const WHOLE_MAILBOX = '';
 
 export interface Reading {
-  run: Pick<RunRecord, 'id' | 'sourceId'>;
+  run: { id: string; sourceId: string };
   connector: Connector;
   context: ConnectorContext;
-  /** `progress` is that of the batch's last checkpoint. */
-  onCommit(run: RunRecord, progress: number | undefined): void;
+  progressAt: Ledger['progressAt'];
+  onCommit(run: RunRecord): void;
 }
 
 /** Archives one mailbox from its cursor on. Gives the reason if the connector failed, and throws if the archive did. */
@@ -47,7 +47,7 @@ async function readFromCursor(
     failed: (await listAll(skipped, { ...where, kind: 'failed' })).map(({ itemKey }) => itemKey),
     hasSkipped: (await skipped.list({ where, limit: 1 })).length > 0,
   }));
-  const ledger: Ledger = { runId, sourceId, mailbox: address, cursorKey, hasSkipped };
+  const ledger: Ledger = { runId, sourceId, mailbox: address, cursorKey, hasSkipped, progressAt: reading.progressAt };
 
   async function prepare(items: ConnectorItem[]): Promise<Entry[]> {
     const arrivals = items.flatMap((item) =>
@@ -69,7 +69,7 @@ async function readFromCursor(
         run = await bookEntries(scope, repositories, ledger, entries, outcomes);
       },
     });
-    if (run) reading.onCommit(run, entries.findLast((entry) => entry.kind === 'checkpoint')?.progress);
+    if (run) reading.onCommit(run);
     return committed;
   }
 

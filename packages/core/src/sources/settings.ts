@@ -2,8 +2,11 @@ import { z } from 'zod';
 import type { Scope } from '../archive/kernel.js';
 import type { Connector, ConnectorContext } from '../contracts/connector.js';
 import type { Json, JsonObject } from '../contracts/plugin.js';
-import { MailkeepError, parseOptions } from '../errors.js';
+import { invalidField, MailkeepError, parseOptions } from '../errors.js';
 import { seal, unseal } from '../keys/cipher.js';
+import { checkPlaces } from '../reach/places.js';
+import { limitedReach } from '../reach/reach.js';
+import { uploadOf } from '../uploads/use.js';
 
 const SEALED = '$sealed';
 
@@ -11,19 +14,37 @@ export function connectorFor(scope: Scope, provider: string): Connector {
   const connector = scope.connectors.get(provider);
   if (connector) return connector;
   const known = [...scope.connectors.keys()].join(', ') || 'none';
-  const message = `No connector serves the provider ${JSON.stringify(provider)}. Installed providers: ${known}.`;
-  throw new MailkeepError('INVALID_INPUT', message, { errors: [{ field: 'provider', message }] });
+  throw invalidField(
+    'provider',
+    `No connector serves the provider ${JSON.stringify(provider)}. Installed providers: ${known}.`,
+  );
 }
 
-export function contextFor(scope: Scope, provider: string, config: JsonObject): ConnectorContext {
+/** Checks the settings, and what they name against the reach of whoever gave them. */
+export async function contextFor(
+  scope: Scope,
+  provider: string,
+  { config, isRestricted }: { config: JsonObject; isRestricted: boolean },
+): Promise<ConnectorContext> {
   const { maxMessageBytes, maxZipDepth } = scope.limits;
-  const settings = parseOptions(connectorFor(scope, provider).settings, config, `providerConfig for ${provider}`);
-  return { provider, settings, signal: scope.signal, limits: { maxMessageBytes, maxZipDepth } };
+  const connector = connectorFor(scope, provider);
+  const upload = config.uploadedFilePath
+    ? await scope.read((repositories) => uploadOf(repositories, config))
+    : undefined;
+  const resolved = upload ? { ...config, uploadedFilePath: upload.path } : config;
+  const settings = parseOptions(connector.settings, resolved, `providerConfig for ${provider}`);
+  const reach = isRestricted ? limitedReach(scope, upload ? [upload.path] : []) : undefined;
+  if (reach) await checkPlaces(reach, config);
+  return { provider, settings, signal: scope.signal, limits: { maxMessageBytes, maxZipDepth }, reach };
+}
+
+export function settingsJsonSchema(connector: Connector): z.core.JSONSchema.JSONSchema {
+  return z.toJSONSchema(connector.settings, { io: 'input', unrepresentable: 'any' });
 }
 
 /** The top-level settings that are marked as secret, or hold something that is. */
 function secretNames(connector: Connector): Set<string> {
-  const schema = z.toJSONSchema(connector.settings, { io: 'input', unrepresentable: 'any' });
+  const schema = settingsJsonSchema(connector);
   const names = new Set<string>();
   const holdsSecret = (node: unknown): boolean => {
     const text = JSON.stringify(node);
@@ -68,8 +89,17 @@ export async function openSettings(scope: Scope, sourceId: string, settings: Jso
   });
 }
 
+export function sealedNames(settings: JsonObject): string[] {
+  return Object.keys(settings).filter((name) => isSealed(settings[name]));
+}
+
 function isSealed(value: Json | undefined): value is { [SEALED]: string } {
   return typeof Object(value)[SEALED] === 'string';
+}
+
+/** In settings that are laid over others, `null` removes one. */
+export function withoutNulls(config: JsonObject): JsonObject {
+  return Object.fromEntries(Object.entries(config).filter(([, value]) => value !== null));
 }
 
 function mapValues(object: JsonObject, change: (value: Json, name: string) => Json): JsonObject {
@@ -77,14 +107,16 @@ function mapValues(object: JsonObject, change: (value: Json, name: string) => Js
 }
 
 /** A `providerConfig` as JSON. As in `JSON.stringify`, a key whose value is `undefined` is left out. */
-export const configSchema: z.ZodType<JsonObject> = z.record(z.string(), z.unknown()).transform((config, context) => {
-  try {
-    return JSON.parse(JSON.stringify(config)) as JsonObject;
-  } catch {
-    context.addIssue('Expected values that JSON can hold');
-    return z.NEVER;
-  }
-});
+export const configSchema: z.ZodType<JsonObject, Record<string, unknown>> = z
+  .record(z.string(), z.unknown())
+  .transform((config, context) => {
+    try {
+      return JSON.parse(JSON.stringify(config)) as JsonObject;
+    } catch {
+      context.addIssue('Expected values that JSON can hold');
+      return z.NEVER;
+    }
+  });
 
 /** A stored setting as the audit chain may show it. */
 export function shown(value: Json | undefined): Json {

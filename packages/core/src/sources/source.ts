@@ -1,8 +1,13 @@
+import { forbidden, hidden } from '../access/denial.js';
 import type { Scope } from '../archive/kernel.js';
+import type { AuditEvent } from '../audit/entry.js';
+import type { Action } from '../contracts/policy.js';
 import type { SourceRecord } from '../contracts/records.js';
 import type { Repositories } from '../contracts/store.js';
+import { findById } from '../ids.js';
+import { listAll } from '../paging.js';
+import { liveRuns, type Run, toRun } from '../runs/run.js';
 import { isoTime } from '../time.js';
-import { liveRuns, type Run, toRun } from './runs.js';
 
 export type SourceStatus = 'active' | 'paused' | 'syncing' | 'importing' | 'imported' | 'pending_auth' | 'error';
 
@@ -25,17 +30,16 @@ export interface Source {
 /** The status follows from the runs and their leases; a stored flag would stay set after a crash. */
 export async function toSource(scope: Scope, repositories: Repositories, record: SourceRecord): Promise<Source> {
   const { id, userId, name, provider } = record;
-  const [live] = await liveRuns(scope, repositories, id);
-  const [latest] = live
-    ? [live]
-    : await repositories.runs.list({ where: { sourceId: id }, limit: 1, descending: true });
+  const where = { sourceId: id, kind: 'sync' } as const;
+  const [live] = await liveRuns(scope, repositories, where);
+  const [latest] = live ? [live] : await repositories.runs.list({ where, limit: 1, descending: true });
   const run = latest && toRun(scope, latest);
   return {
     id,
     userId,
     name,
     provider,
-    status: statusOf(run, scope.connectors.get(provider)?.mode === 'import'),
+    status: record.isPaused ? 'paused' : statusOf(run, scope.connectors.get(provider)?.mode === 'import'),
     schedule: null,
     lastSyncStartedAt: run?.startedAt ?? null,
     lastSyncFinishedAt: run?.finishedAt ?? null,
@@ -53,4 +57,35 @@ function statusOf(run: Run | undefined, isImport: boolean): SourceStatus {
 
 function summaryOf({ stored, duplicates, excluded, failed }: Run): string {
   return `${stored} stored, ${duplicates} duplicates, ${excluded} excluded, ${failed} failed`;
+}
+
+export function allSources({ sources }: Repositories): Promise<SourceRecord[]> {
+  return listAll(sources);
+}
+
+/** Without asking the policy. */
+export function requireSource({ sources }: Repositories, id: string): Promise<SourceRecord> {
+  return findById(sources, 'source', id);
+}
+
+export function mayDo({ permissions }: Scope, action: Action, source: Partial<Source>): boolean {
+  return permissions.can(action, 'ingestion', source);
+}
+
+/** The one way to a source for a caller who wants to do something with it. */
+export async function openSource(
+  scope: Scope,
+  repositories: Repositories,
+  id: string,
+  action: Action,
+): Promise<{ record: SourceRecord; source: Source }> {
+  const record = await requireSource(repositories, id);
+  const source = await toSource(scope, repositories, record);
+  if (mayDo(scope, action, source)) return { record, source };
+  const permission = `${action}:ingestion` as const;
+  throw mayDo(scope, 'read', source) ? forbidden(permission, id) : hidden(permission, 'source', id);
+}
+
+export function sourceEvent(actionType: AuditEvent['actionType'], targetId: string, details: object): AuditEvent {
+  return { actionType, targetType: 'IngestionSource', targetId, details };
 }

@@ -1,22 +1,27 @@
 import { isDeepStrictEqual } from 'node:util';
 import { v7 as uuidv7 } from 'uuid';
 import { z } from 'zod';
+import { demand } from '../access/authorize.js';
+import { forbidden } from '../access/denial.js';
 import type { Scope } from '../archive/kernel.js';
 import { appendAudit } from '../audit/chain.js';
-import type { AuditEvent } from '../audit/entry.js';
+import { changesBetween } from '../audit/changes.js';
 import type { JsonObject } from '../contracts/plugin.js';
 import type { SourceRecord } from '../contracts/records.js';
 import type { Repositories } from '../contracts/store.js';
-import { asMailkeepError, MailkeepError, parseOptions } from '../errors.js';
-import { findById } from '../ids.js';
+import { asMailkeepError, isMailkeepError, MailkeepError, parseOptions } from '../errors.js';
+import { identifierField, nameField, refuseTakenName, withChanges } from '../fields.js';
 import { listAll } from '../paging.js';
-import { cleanText } from '../text.js';
-import { liveRuns } from './runs.js';
-import { configSchema, connectorFor, contextFor, openSettings, sealSettings, shown } from './settings.js';
-import { type Source, toSource } from './source.js';
-
-/** The provider of the source that `ingest` uses. It has no connector. */
-const DIRECT = 'direct';
+import { hasLimitedReach } from '../reach/reach.js';
+import { announceEnd } from '../runs/course.js';
+import { dispatchRun } from '../runs/dispatch.js';
+import { liveRuns } from '../runs/run.js';
+import { untilAborted } from '../streams.js';
+import { type Admitted, admitSettings } from './admit.js';
+import { cancelRuns } from './cancel.js';
+import { configSchema, connectorFor, contextFor, sealSettings, shown } from './settings.js';
+import { allSources, mayDo, openSource, type Source, sourceEvent, toSource } from './source.js';
+import { beginSync } from './sync.js';
 
 export interface NewSource {
   /** Unique among the sources of its `userId`. */
@@ -24,7 +29,7 @@ export interface NewSource {
   provider: string;
   /** As the connector's schema describes it. Never returned. */
   providerConfig?: Record<string, unknown>;
-  /** The host's id of the user who owns it. */
+  /** Its owner. Default: the actor. Only the host and super admins may name another. */
   userId?: string | null;
 }
 
@@ -32,155 +37,139 @@ export interface SourceChanges {
   name?: string;
   /** Laid over the stored settings; `null` removes one. */
   providerConfig?: Record<string, unknown>;
+  /** Pausing cancels its runs, and no other starts until it is active again. */
+  status?: 'active' | 'paused';
 }
 
-const label = z.string().transform(cleanText).pipe(z.string().trim().min(1).max(255));
-const newSchema = z.strictObject({
-  name: label,
+export const newSourceSchema = z.strictObject({
+  name: nameField,
   provider: z.string(),
-  providerConfig: configSchema.default({}),
-  userId: label.nullable().default(null),
+  providerConfig: configSchema.optional(),
+  userId: identifierField(255).nullable().optional(),
 });
-const changesSchema = z.strictObject({ name: label.optional(), providerConfig: configSchema.optional() });
 
-export function requireSource({ sources }: Repositories, id: string): Promise<SourceRecord> {
-  return findById(sources, 'source', id);
-}
+export const sourceChangesSchema = z.strictObject({
+  name: nameField.optional(),
+  providerConfig: configSchema.optional(),
+  status: z.enum(['active', 'paused']).optional(),
+});
 
-export function allSources({ sources }: Repositories): Promise<SourceRecord[]> {
-  return listAll(sources);
-}
-
-export function getSource(scope: Scope, id: string): Promise<Source> {
-  return scope.read(async (repositories) => toSource(scope, repositories, await requireSource(repositories, id)));
+export async function getSource(scope: Scope, id: string): Promise<Source> {
+  return (await scope.read((repositories) => openSource(scope, repositories, id, 'read'))).source;
 }
 
 export function listSources(scope: Scope): Promise<Source[]> {
   return scope.read(async (repositories) => {
     const sources: Source[] = [];
     for (const record of await allSources(repositories)) sources.push(await toSource(scope, repositories, record));
-    return sources;
+    return sources.filter((source) => mayDo(scope, 'read', source));
   });
 }
 
-export async function createSource(scope: Scope, input: NewSource): Promise<Source> {
-  const { providerConfig, ...fields } = parseOptions(newSchema, input, 'source');
-  const id = uuidv7();
-  const settings = await checkSettings(scope, id, fields.provider, providerConfig);
-  return scope.write(async (repositories) => {
-    const record = { id, ...fields, settings };
-    await refuseTakenName(repositories, record);
-    return toSource(scope, repositories, await addSource(scope, repositories, record));
-  });
-}
+export async function createSource(scope: Scope, input: NewSource, options: { start?: boolean } = {}): Promise<Source> {
+  const { start } = parseOptions(z.strictObject({ start: z.boolean().optional() }), options, 'options');
+  const own = scope.caller?.id ?? null;
+  const { providerConfig = {}, userId = own, ...named } = parseOptions(newSourceSchema, input, 'source');
+  if (userId !== own) demand(scope, 'manage:all');
+  const draft = { id: uuidv7(), ...named, userId, settings: {}, isRestricted: hasLimitedReach(scope) };
+  if (!mayDo(scope, 'create', { ...draft, status: 'active' })) throw forbidden('create:ingestion');
 
-/** The id of the source that `ingest` uses, which is made on first use. */
-export async function directSourceId(scope: Scope): Promise<string> {
-  const find = async ({ settings }: Repositories): Promise<string | undefined> =>
-    (await settings.get([DIRECT]))[0]?.value as string | undefined;
-  return (
-    (await scope.read(find)) ??
-    scope.write(async (repositories) => {
-      const found = await find(repositories);
-      if (found) return found;
-      const id = uuidv7();
-      await addSource(scope, repositories, { id, name: DIRECT, provider: DIRECT, userId: null, settings: {} });
-      await repositories.settings.put([{ name: DIRECT, value: id }]);
-      return id;
-    })
-  );
+  const admitted = await admitSettings(scope, draft, providerConfig);
+  const settings = await testSettings(scope, draft, admitted);
+  const { source, run } = await scope.write(async (repositories) => {
+    await refuseOwnersName(repositories, draft);
+    const record = await addSource(scope, repositories, { ...draft, settings });
+    const first = start ? await beginSync(scope, repositories, record, { settings: {}, attempts: 0 }) : undefined;
+    return { source: await toSource(scope, repositories, record), run: first };
+  });
+  if (run) await dispatchRun(scope, run.id);
+  return source;
 }
 
 export async function updateSource(scope: Scope, id: string, input: SourceChanges): Promise<Source> {
-  const { name, providerConfig } = parseOptions(changesSchema, input, 'source changes');
-  const before = await scope.read((repositories) => requireSource(repositories, id));
-  const changes: JsonObject = {};
-  let settings: JsonObject | undefined;
-  if (providerConfig) {
-    const old = await openSettings(scope, id, before.settings);
-    const config = Object.fromEntries(
-      Object.entries({ ...old, ...providerConfig }).filter(([, value]) => value !== null),
-    );
-    settings = await checkSettings(scope, id, before.provider, config);
-    for (const key of Object.keys(providerConfig).filter((given) => !isDeepStrictEqual(old[given], config[given]))) {
-      changes[`providerConfig.${key}`] = { before: shown(before.settings[key]), after: shown(settings[key]) };
-    }
-  }
-  return scope.write(async (repositories) => {
-    const current = await requireSource(repositories, id);
+  const { name, providerConfig, status } = parseOptions(sourceChangesSchema, input, 'source changes');
+  const { record: before } = await scope.read((repositories) => openSource(scope, repositories, id, 'update'));
+  const admitted = providerConfig && (await admitSettings(scope, before, providerConfig));
+  const settings = admitted && (await testSettings(scope, before, admitted));
+
+  const { source, cancelled } = await scope.write(async (repositories) => {
+    const { record: current, source: seen } = await openSource(scope, repositories, id, 'update');
     if (settings && !isDeepStrictEqual(current.settings, before.settings)) {
       throw new MailkeepError('CONFLICT', 'The settings of the source were changed meanwhile. Try again.');
     }
-    const record = {
-      ...current,
-      name: name ?? current.name,
-      settings: settings ?? current.settings,
-      updatedAt: scope.now(),
-    };
-    if (record.name !== current.name) {
-      await refuseTakenName(repositories, record);
-      changes.name = { before: current.name, after: record.name };
-    }
+    if (!mayDo(scope, 'update', withChanges(seen, { name }))) throw forbidden('update:ingestion', id);
+    const plain = withChanges(current, { name, isPaused: status && status === 'paused', updatedAt: scope.now() });
+    const record = withChanges(plain, { settings, isRestricted: admitted?.isRestricted });
+    if (record.name !== current.name) await refuseOwnersName(repositories, record);
     await repositories.sources.put([record]);
-    await appendAudit(scope, repositories, [sourceEvent('UPDATE', id, { changes })]);
-    return toSource(scope, repositories, record);
+
+    const { changes } = changesBetween(current, plain);
+    for (const key of admitted?.changed ?? []) {
+      changes[`providerConfig.${key}`] = { before: shown(before.settings[key]), after: shown(settings?.[key]) };
+    }
+    const isPausing = record.isPaused && !current.isPaused;
+    await appendAudit(scope, repositories, [sourceEvent(isPausing ? 'PAUSE' : 'UPDATE', id, { changes })]);
+    const runs = isPausing ? await cancelRuns(scope, repositories, { sourceId: id, kind: 'sync' }) : [];
+    return { source: await toSource(scope, repositories, record), cancelled: runs };
   });
+  for (const run of cancelled) announceEnd(scope, run);
+  return source;
 }
 
 export function deleteSource(scope: Scope, id: string): Promise<void> {
   return scope.write(async (repositories) => {
-    const { name, provider } = await requireSource(repositories, id);
-    const { messages, sources, cursors, runs, skipped, settings } = repositories;
-    const count = await messages.count({ op: 'eq', field: 'ingestionSourceId', value: id });
-    if (count > 0) throw new MailkeepError('CONFLICT', `The source still has mail (${count}), so it stays.`);
-    if ((await liveRuns(scope, repositories, id)).length > 0) {
-      throw new MailkeepError('CONFLICT', 'The source is being read. Wait for the run to end.');
+    const { name, provider } = (await openSource(scope, repositories, id, 'delete')).record;
+    const { messages, sources, cursors, runs, skipped } = repositories;
+    if ((await messages.list({ where: { op: 'eq', field: 'ingestionSourceId', value: id }, limit: 1 })).length > 0) {
+      throw new MailkeepError('CONFLICT', 'The source still has mail, so it stays.');
     }
     const where = { sourceId: id };
+    if ((await liveRuns(scope, repositories, where)).length > 0) {
+      throw new MailkeepError('CONFLICT', 'The source is being read. Cancel the run, or wait for it to end.');
+    }
     await cursors.delete((await listAll(cursors, where)).map(({ key }) => key));
     await skipped.delete((await listAll(skipped, where)).map(({ key }) => key));
     await runs.delete((await listAll(runs, where)).map((run) => run.id));
     await sources.delete([id]);
-    if (provider === DIRECT) await settings.delete([DIRECT]);
     await appendAudit(scope, repositories, [sourceEvent('DELETE', id, { name, provider })]);
   });
 }
 
-export function sourceEvent(actionType: AuditEvent['actionType'], targetId: string, details: JsonObject): AuditEvent {
-  return { actionType, targetType: 'IngestionSource', targetId, details };
-}
-
 /** Tests the connection, and gives the settings in the form in which they are stored. */
-async function checkSettings(scope: Scope, id: string, provider: string, config: JsonObject): Promise<JsonObject> {
+async function testSettings(
+  scope: Scope,
+  { id, provider }: Pick<SourceRecord, 'id' | 'provider'>,
+  admitted: Admitted,
+): Promise<JsonObject> {
   const connector = connectorFor(scope, provider);
-  const context = contextFor(scope, provider, config);
-  const sealed = await sealSettings(scope, id, connector, config);
+  const context = await contextFor(scope, provider, admitted);
+  const sealed = await sealSettings(scope, id, connector, admitted.config);
   try {
-    await connector.test(context);
+    await untilAborted(scope.signal, () => connector.test(context));
   } catch (error) {
+    // It is not the source that is missing, but something that it names.
+    if (isMailkeepError(error, 'NOT_FOUND')) throw new MailkeepError('SOURCE_FAILED', error.message, { cause: error });
     throw asMailkeepError(error, 'SOURCE_FAILED', 'The source cannot be reached');
   }
   return sealed;
 }
 
-async function addSource(
+export async function addSource(
   scope: Scope,
   repositories: Repositories,
-  fields: Omit<SourceRecord, 'createdAt' | 'updatedAt'>,
+  fields: Omit<SourceRecord, 'isPaused' | 'createdAt' | 'updatedAt'>,
 ): Promise<SourceRecord> {
-  const record = { ...fields, createdAt: scope.now(), updatedAt: scope.now() };
+  const record = { ...fields, isPaused: false, createdAt: scope.now(), updatedAt: scope.now() };
   const { id, name, provider, userId } = record;
   await repositories.sources.put([record]);
   await appendAudit(scope, repositories, [sourceEvent('CREATE', id, { name, provider, userId })]);
   return record;
 }
 
-async function refuseTakenName(
+async function refuseOwnersName(
   repositories: Repositories,
   own: Pick<SourceRecord, 'id' | 'name' | 'userId'>,
 ): Promise<void> {
-  const sources = await allSources(repositories);
-  if (sources.some(({ id, name, userId }) => id !== own.id && name === own.name && userId === own.userId)) {
-    throw new MailkeepError('CONFLICT', `There is already a source named ${JSON.stringify(own.name)}.`);
-  }
+  const siblings = (await allSources(repositories)).filter(({ userId }) => userId === own.userId);
+  refuseTakenName('source', own, siblings);
 }

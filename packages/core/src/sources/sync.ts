@@ -1,21 +1,25 @@
-import { v7 as uuidv7 } from 'uuid';
+import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
+import { forbidden } from '../access/denial.js';
 import type { Scope } from '../archive/kernel.js';
 import { keepRenewing } from '../archive/lease.js';
 import { report, type TaskOptions, taskShape } from '../archive/progress.js';
-import { appendAudit } from '../audit/chain.js';
+import type { ConnectorContext } from '../contracts/connector.js';
 import type { JsonObject } from '../contracts/plugin.js';
-import type { RunCounts, RunRecord, RunStatus } from '../contracts/records.js';
-import { asMailkeepError, messageOf, parseOptions } from '../errors.js';
-import { findById } from '../ids.js';
+import type { RunCounts, RunJob, RunRecord, RunStatus, SourceRecord } from '../contracts/records.js';
+import type { Repositories } from '../contracts/store.js';
+import { asMailkeepError, isMailkeepError, MailkeepError, messageOf, parseOptions } from '../errors.js';
 import { sweepBlobs } from '../originals/loose-blobs.js';
+import { advanceRun, beginRun, closeAbandonedRuns, endRun, untilCancelled } from '../runs/course.js';
+import { dispatchRun, enqueueRun } from '../runs/dispatch.js';
+import { liveRuns, type Run, toRun } from '../runs/run.js';
 import { drainBacklog } from '../search/indexer.js';
-import { cleanText } from '../text.js';
-import { renewRun } from './ledger.js';
+import { untilAborted } from '../streams.js';
+import { type Admitted, admitSettings } from './admit.js';
+import { NO_COUNTS } from './ledger.js';
 import { type Reading, readMailbox } from './read-mailbox.js';
-import { closeAbandonedRuns, finishRun, type Run, toRun } from './runs.js';
-import { configSchema, connectorFor, contextFor, openSettings } from './settings.js';
-import { requireSource, sourceEvent } from './sources.js';
+import { configSchema, connectorFor, contextFor, openSettings, sealSettings, withoutNulls } from './settings.js';
+import { mayDo, openSource, requireSource } from './source.js';
 
 export interface SyncOptions extends TaskOptions<SyncProgress> {
   /** Settings for this run only, laid over the stored ones: the paths of one import, for example. */
@@ -31,31 +35,34 @@ export interface SyncProgress extends RunCounts {
 
 const optionsSchema = z.strictObject({ ...taskShape, providerConfig: configSchema.optional() });
 
+const queuedSchema = optionsSchema.pick({ providerConfig: true });
+
 export async function syncSource(scope: Scope, sourceId: string, options: SyncOptions = {}): Promise<Run> {
   const { providerConfig } = parseOptions(optionsSchema, options, 'sync options');
-  const reading = await prepareReading(scope, sourceId, providerConfig);
-  const run = await startRun(scope, sourceId, null);
+  const { record, admitted } = await admitRun(scope, sourceId, providerConfig);
+  const context = await contextFor(scope, record.provider, admitted);
+  await closeAbandonedRuns(scope);
+  const { id } = await scope.write(async (repositories) =>
+    beginSync(scope, repositories, await requireSource(repositories, sourceId), null),
+  );
 
   let status: RunStatus = 'failed';
   let outcome: { error: unknown } | undefined;
   let error: string | null = null;
   // A slow source may commit nothing for longer than the lease.
   const stopRenewing = keepRenewing(scope, () =>
-    scope.write(async (repositories) =>
-      renewRun(scope, repositories, await findById(repositories.runs, 'run', run.id)),
-    ),
+    scope.write((repositories) => advanceRun(scope, repositories, id, () => ({}))),
   );
   try {
-    error = await readSource(scope, { run, ...reading }, options);
+    error = await untilCancelled(scope, id, (own) => readSource(own, { id, sourceId }, context, options));
     if (error === null) status = 'completed';
   } catch (thrown) {
-    outcome = { error: scope.signal.aborted ? scope.signal.reason : thrown };
-    if (scope.signal.aborted) status = 'cancelled';
-    else error = messageOf(thrown);
+    if (scope.signal.aborted) [status, outcome] = ['cancelled', { error: scope.signal.reason }];
+    else if (!isMailkeepError(thrown, 'CANCELLED')) [error, outcome] = [messageOf(thrown), { error: thrown }];
   }
   await stopRenewing();
 
-  const finished = await endRun(scope, run.id, status, error).catch((cause: unknown) => {
+  const finished = await endRun<Run>(scope, id, status, error).catch((cause: unknown) => {
     // The store is likely down, and the first error says more.
     throw outcome ? outcome.error : cause;
   });
@@ -63,62 +70,100 @@ export async function syncSource(scope: Scope, sourceId: string, options: SyncOp
   return finished;
 }
 
-export async function prepareReading(
+export async function enqueueSync(
   scope: Scope,
   sourceId: string,
-  overrides: JsonObject = {},
-): Promise<Pick<Reading, 'connector' | 'context'>> {
-  const { provider, settings } = await scope.read((repositories) => requireSource(repositories, sourceId));
-  const config = { ...(await openSettings(scope, sourceId, settings)), ...overrides };
-  return { connector: connectorFor(scope, provider), context: contextFor(scope, provider, config) };
-}
-
-export async function startRun(scope: Scope, sourceId: string, job: RunRecord['job']): Promise<RunRecord> {
-  await closeAbandonedRuns(scope);
-  return scope.write(async (repositories) => {
-    await requireSource(repositories, sourceId);
-    const id = uuidv7();
-    await appendAudit(scope, repositories, [sourceEvent('SYNC', sourceId, { runId: id, status: 'running' })]);
-    const counts = { seen: 0, stored: 0, duplicates: 0, excluded: 0, failed: 0 };
-    const open = { status: 'running', finishedAt: null, error: null, lease: null } as const;
-    return renewRun(scope, repositories, { id, sourceId, counts, job, startedAt: scope.now(), ...open });
-  });
-}
-
-export async function endRun(scope: Scope, id: string, status: RunStatus, error: string | null): Promise<Run> {
-  const record = await scope.write(async (repositories) =>
-    finishRun(scope, repositories, await findById(repositories.runs, 'run', id), status, error && cleanText(error)),
-  );
-  const run = toRun(scope, record);
-  scope.events.log(status === 'failed' || run.failed > 0 ? 'warn' : 'info', 'A run finished', {
-    tenantId: scope.tenantId,
-    run,
-  });
-  scope.events.emit('runFinished', { tenantId: scope.tenantId, run });
+  options: Pick<SyncOptions, 'providerConfig'> = {},
+): Promise<Run> {
+  const run = await beginQueued(scope, sourceId, options);
+  await enqueueRun(scope, run.id);
   return run;
 }
 
-/** Gives the first error that cost a whole mailbox. */
-export async function readSource(
+export async function startSync(
   scope: Scope,
-  reading: Omit<Reading, 'onCommit'>,
+  sourceId: string,
+  options: Pick<SyncOptions, 'providerConfig'> = {},
+): Promise<Run> {
+  const run = await beginQueued(scope, sourceId, options);
+  await dispatchRun(scope, run.id);
+  return run;
+}
+
+async function beginQueued(scope: Scope, sourceId: string, options: unknown): Promise<Run> {
+  const { providerConfig } = parseOptions(queuedSchema, options, 'run options');
+  const { record, admitted } = await admitRun(scope, sourceId, providerConfig);
+  await contextFor(scope, record.provider, admitted);
+  const overrides = Object.fromEntries(admitted.changed.map((name) => [name, admitted.config[name] ?? null]));
+  const settings = await sealSettings(scope, sourceId, connectorFor(scope, record.provider), overrides);
+  const job = { settings, isRestricted: admitted.isRestricted, attempts: 0 };
+  await closeAbandonedRuns(scope);
+  const run = await scope.write(async (repositories) => {
+    // An equal run that has not begun will see all that this one would.
+    const live = await liveRuns(scope, repositories, { sourceId, kind: 'sync' });
+    const waiting = live.find((other) => other.counts.seen === 0 && isDeepStrictEqual(other.job, job));
+    return waiting ?? beginSync(scope, repositories, await requireSource(repositories, sourceId), job);
+  });
+  return toRun<Run>(scope, run);
+}
+
+/** Settings for one run can lead anywhere that stored ones can, so they need the right to change those. */
+async function admitRun(
+  scope: Scope,
+  sourceId: string,
+  overrides: JsonObject = {},
+): Promise<{ record: SourceRecord; admitted: Admitted }> {
+  const { record, source } = await scope.read((repositories) => openSource(scope, repositories, sourceId, 'sync'));
+  if (Object.keys(overrides).length > 0 && !mayDo(scope, 'update', source))
+    throw forbidden('update:ingestion', sourceId);
+  return { record, admitted: await admitSettings(scope, record, overrides) };
+}
+
+export async function beginSync(
+  scope: Scope,
+  repositories: Repositories,
+  source: SourceRecord,
+  job: RunJob | null,
+): Promise<RunRecord> {
+  if (source.isPaused) throw new MailkeepError('CONFLICT', 'The source is paused. Set its status to active first.');
+  return beginRun(scope, repositories, { kind: 'sync', sourceId: source.id, counts: NO_COUNTS, job });
+}
+
+export async function readQueued(
+  scope: Scope,
+  { id, sourceId, job, startedAt }: RunRecord & { job: RunJob },
+): Promise<string | null> {
+  const source = await scope.read((repositories) => requireSource(repositories, sourceId ?? ''));
+  const config = withoutNulls(await openSettings(scope, source.id, { ...source.settings, ...job.settings }));
+  // An actor may have changed the stored settings since the host vouched for those of the run.
+  const isVouchedFor = job.isRestricted === false && source.updatedAt < startedAt;
+  const isRestricted = job.isRestricted || (source.isRestricted && !isVouchedFor);
+  const context = await contextFor(scope, source.provider, { config, isRestricted });
+  return readSource(scope, { id, sourceId: source.id }, context, {});
+}
+
+/** Gives the first error that cost a whole mailbox. */
+async function readSource(
+  scope: Scope,
+  run: Reading['run'],
+  given: ConnectorContext,
   options: SyncOptions,
 ): Promise<string | null> {
+  const connector = connectorFor(scope, given.provider);
+  const context = { ...given, signal: scope.signal };
   const mailboxes = await untilAborted(scope.signal, async () => {
     try {
-      return await reading.connector.mailboxes(reading.context);
+      return await connector.mailboxes(context);
     } catch (error) {
       throw asMailkeepError(error, 'SOURCE_FAILED', 'Could not list the mailboxes of the source');
     }
   });
+  const onCommit = ({ id, counts, progress }: RunRecord): void =>
+    report(scope, options, { runId: id, ...NO_COUNTS, ...counts, fraction: progress });
   let firstError: string | null = null;
-  let fraction: number | null = null;
   for (const [i, mailbox] of mailboxes.entries()) {
-    const onCommit: Reading['onCommit'] = ({ id, counts }, progress) => {
-      if (progress !== undefined) fraction = (i + progress) / mailboxes.length;
-      report(scope, options, { runId: id, ...counts, fraction });
-    };
-    const reason = await readMailbox(scope, { ...reading, onCommit }, mailbox);
+    const progressAt = (own: number): number => (i + Math.min(1, Math.max(0, own))) / mailboxes.length;
+    const reason = await readMailbox(scope, { run, connector, context, progressAt, onCommit }, mailbox);
     if (reason !== undefined) firstError ??= `${mailbox.address}: ${reason}`;
   }
   await tidyUp(scope);
@@ -133,13 +178,4 @@ async function tidyUp(scope: Scope): Promise<void> {
       scope.events.fail(error, scope.tenantId, 'Could not finish indexing or clean up after a run');
     });
   }
-}
-
-/** A connector that ignores its signal must not keep the archive from closing. */
-function untilAborted<T>(signal: AbortSignal, work: () => Promise<T>): Promise<T> {
-  signal.throwIfAborted();
-  return new Promise((resolve, reject) => {
-    signal.addEventListener('abort', () => reject(signal.reason), { once: true });
-    work().then(resolve, reject);
-  });
 }

@@ -1,8 +1,8 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Scope } from '../archive/kernel.js';
 import type { MessageRecord } from '../contracts/records.js';
+import { liveRuns } from '../runs/run.js';
 import { missingEntries, strayEntries } from '../search/index-health.js';
-import { liveRuns } from '../sources/runs.js';
 import type { Problem } from './problem.js';
 
 const PATIENCE_MS = 2000;

@@ -3,7 +3,9 @@ import { move, transferableSymbol, valueSymbol } from 'piscina';
 import type { TextMatch } from '../contracts/search.js';
 import { type Circumstances, type Derived, derive } from '../ingest/derive.js';
 import { type PrepareRequest, type PrepareResult, prepareParcel } from '../ingest/prepare.js';
+import type { EmailDetail } from '../messages/email.js';
 import { attachmentParts, contentOf } from '../mime/content.js';
+import { displayHtml } from '../mime/display.js';
 import { listHeaders, type ParseLimits, parseMessage } from '../mime/parse.js';
 import { makeSnippet, type Snippet } from '../search/snippet.js';
 import { asBuffer, pack } from './bytes.js';
@@ -29,9 +31,9 @@ export function rederive(request: Request & { circumstances: Circumstances; fail
   return derive(parseMessage(asBuffer(request.bytes), request.limits, request.failure), request.circumstances);
 }
 
-export function view({ bytes, limits }: Request): { text: string; headers: { name: string; value: string }[] } {
+export function view({ bytes, limits }: Request): Pick<EmailDetail, 'text' | 'html' | 'headers'> {
   const parsed = parseMessage(asBuffer(bytes), limits);
-  return { text: parsed.text, headers: listHeaders(parsed) };
+  return { text: parsed.text, html: displayHtml(parsed, limits.maxIndexedTextBytes), headers: listHeaders(parsed) };
 }
 
 export function snippet({ bytes, limits, wanted }: Request & { wanted: TextMatch[] }): Snippet {
@@ -46,4 +48,8 @@ export function attachment({ bytes, limits, index }: Request & { index: number }
   const { root, attachments } = parseMessage(asBuffer(bytes), { ...limits, maxIndexedTextBytes: 0 });
   const part = attachmentParts(root)[index];
   return handOver({ bytes: pack(part ? [contentOf(part)] : []), sha256: attachments[index]?.sha256 ?? '' });
+}
+
+export function attachmentHashes({ bytes, limits }: Request): string[] {
+  return parseMessage(asBuffer(bytes), { ...limits, maxIndexedTextBytes: 0 }).attachments.map(({ sha256 }) => sha256);
 }

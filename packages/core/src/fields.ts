@@ -1,0 +1,36 @@
+import { z } from 'zod';
+import { MailkeepError } from './errors.js';
+import { cleanText, normalizeAddress } from './text.js';
+
+/** Text from a user, made fit for any database. */
+export function textField(maxLength: number): z.ZodString {
+  return z.string().overwrite(cleanText).trim().max(maxLength);
+}
+
+export const nameField = textField(255).min(1);
+
+export const addressField = z.string().overwrite(normalizeAddress).min(1).max(320);
+
+/** Refused rather than cleaned, which could make two of them one. */
+export function identifierField(maxLength: number): z.ZodString {
+  return z
+    .string()
+    .min(1)
+    .max(maxLength)
+    .refine((value) => !/[\p{Cc}\p{Cs}]/u.test(value), 'Must not hold control characters');
+}
+
+export const tenantIdField = identifierField(128);
+
+/** A change that is `undefined` is none. */
+export function withChanges<T extends object>(record: T, changes: NoInfer<Partial<T>>): T {
+  return { ...record, ...Object.fromEntries(Object.entries(changes).filter(([, value]) => value !== undefined)) };
+}
+
+type Named = { id: string; name: string };
+
+export function refuseTakenName(kind: string, own: Named, others: readonly Named[]): void {
+  if (others.some(({ id, name }) => id !== own.id && name === own.name)) {
+    throw new MailkeepError('CONFLICT', `Another ${kind} is already named ${JSON.stringify(own.name)}.`);
+  }
+}

@@ -1,0 +1,55 @@
+import type { Scope } from '../archive/kernel.js';
+import { isAbandoned } from '../archive/lease.js';
+import type { RunCounts, RunRecord, RunStatus } from '../contracts/records.js';
+import type { Having, Repositories } from '../contracts/store.js';
+import { listAll } from '../paging.js';
+import { isoTime } from '../time.js';
+
+export interface RunState {
+  id: string;
+  status: RunStatus;
+  /** From 0 to 1, where that can be told. */
+  progress: number | null;
+  startedAt: string;
+  finishedAt: string | null;
+  error: string | null;
+}
+
+/** One reading of a source. It is `failed` if it stopped early or a whole mailbox failed. */
+export interface Run extends RunState, RunCounts {
+  kind: 'sync';
+  sourceId: string;
+}
+
+/** Parses and indexes the mail of one source again. */
+export interface ReindexRun extends RunState {
+  kind: 'reindex';
+  sourceId: string;
+  indexed: number;
+  failed: number;
+}
+
+/** Later releases may add kinds. */
+export type AnyRun = Run | ReindexRun;
+
+export const INTERRUPTED = 'Its process ended before it finished. The next run carries on.';
+
+export function isInterrupted(scope: Scope, { status, lease, job }: RunRecord): boolean {
+  return status === 'running' && !job && (!lease || isAbandoned(lease, scope.now()));
+}
+
+/** `T` is the record's kind. */
+export function toRun<T extends AnyRun = Run>(scope: Scope, record: RunRecord): T {
+  const { id, kind, sourceId, counts, progress } = record;
+  const { status, error } = isInterrupted(scope, record) ? { status: 'failed' as const, error: INTERRUPTED } : record;
+  const times = { startedAt: isoTime(record.startedAt), finishedAt: isoTime(record.finishedAt) };
+  return { id, kind, sourceId, status, ...counts, progress, ...times, error } as T;
+}
+
+export async function liveRuns(
+  scope: Scope,
+  { runs }: Repositories,
+  where: Having<RunRecord, 'sourceId' | 'kind'> = {},
+): Promise<RunRecord[]> {
+  return (await listAll(runs, { ...where, status: 'running' })).filter((run) => !isInterrupted(scope, run));
+}

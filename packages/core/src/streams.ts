@@ -1,0 +1,52 @@
+import { isUint8Array } from 'node:util/types';
+import { asMailkeepError } from './errors.js';
+
+/** Waits for `work`, but no longer than the signal allows: a plugin or a client that stalls must not keep the archive open. */
+export function untilAborted<T>(signal: AbortSignal, work: () => Promise<T>): Promise<T> {
+  signal.throwIfAborted();
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(signal.reason);
+    signal.addEventListener('abort', abort, { once: true });
+    work()
+      .then(resolve, reject)
+      .finally(() => signal.removeEventListener('abort', abort));
+  });
+}
+
+/** A caller's bytes or stream of bytes. Whatever goes wrong with it is the input's fault. */
+export async function* piecesOf(
+  input: Uint8Array | AsyncIterable<Uint8Array>,
+  signal: AbortSignal,
+): AsyncGenerator<Uint8Array> {
+  async function* checked(): AsyncGenerator<Uint8Array> {
+    for await (const piece of ArrayBuffer.isView(input) ? [input] : input) {
+      // A stream with an encoding set has already changed the bytes.
+      if (!isUint8Array(piece)) throw new TypeError('it gives something else than bytes; do not set an encoding on it');
+      yield piece;
+    }
+  }
+  const pieces = checked();
+  try {
+    for (;;) {
+      const next = await untilAborted(signal, () => pieces.next());
+      if (next.done) return;
+      yield next.value;
+    }
+  } catch (error) {
+    signal.throwIfAborted();
+    throw asMailkeepError(error, 'INVALID_INPUT', 'Could not read the input as bytes or a stream of bytes');
+  } finally {
+    // Not awaited, since a stalled stream would hold it up.
+    pieces.return(undefined).catch(() => {});
+  }
+}
+
+/** A signal that follows another, and can also be aborted by itself. `release` stops following. */
+export function childSignal(parent: AbortSignal | undefined): { controller: AbortController; release(): void } {
+  // AbortSignal.any would keep every child alive as long as the parent, on Node.js 20.
+  const controller = new AbortController();
+  const abort = (): void => controller.abort(parent?.reason);
+  parent?.addEventListener('abort', abort, { once: true });
+  if (parent?.aborted) abort();
+  return { controller, release: () => parent?.removeEventListener('abort', abort) };
+}

@@ -1,0 +1,100 @@
+import { createHash } from 'node:crypto';
+import { createWriteStream } from 'node:fs';
+import { mkdir } from 'node:fs/promises';
+import { dirname, extname, join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { v7 as uuidv7 } from 'uuid';
+import { z } from 'zod';
+import type { Scope } from '../archive/kernel.js';
+import { keepRenewing } from '../archive/lease.js';
+import { taskShape } from '../archive/progress.js';
+import { appendAudit } from '../audit/chain.js';
+import type { UploadRecord } from '../contracts/records.js';
+import { asMailkeepError, MailkeepError, parseOptions } from '../errors.js';
+import { safeName } from '../export/file-names.js';
+import { piecesOf } from '../streams.js';
+import { isoTime } from '../time.js';
+import { removeUploads, sweepUploads, UPLOAD_LIFE_MS } from './expiry.js';
+
+export interface UploadOptions {
+  /** Its ending helps to tell the format, and an mbox's name becomes a folder. */
+  filename?: string;
+  signal?: AbortSignal;
+}
+
+export interface Upload {
+  /** For the setting `uploadedFilePath`, by the same actor. It is a name, not a place on the server. */
+  filePath: string;
+  sizeBytes: number;
+  sha256: string;
+  /** Unless a source is reading it then. */
+  expiresAt: string;
+}
+
+const optionsSchema = z.strictObject({ filename: z.string().default('upload'), signal: taskShape.signal });
+
+/** The record comes first, so that a file which a crash leaves behind is found and removed. */
+export async function upload(
+  scope: Scope,
+  content: Uint8Array | AsyncIterable<Uint8Array>,
+  options: UploadOptions = {},
+): Promise<Upload> {
+  const { filename } = parseOptions(optionsSchema, options, 'upload options');
+  await sweepUploads(scope);
+  const id = uuidv7();
+  const name = nameOnDisk(filename);
+  const path = join(await scope.uploads.path(), id, name);
+  const record = (): UploadRecord => {
+    return { id, ownerId: scope.caller?.id ?? null, path, sourceIds: [], expiresAt: scope.now() + UPLOAD_LIFE_MS };
+  };
+  const renew = (): Promise<void> => scope.write(({ uploads }) => uploads.put([record()]));
+  await renew();
+  const stopRenewing = keepRenewing(scope, renew);
+  try {
+    const written = await writeFile(scope, path, content).finally(stopRenewing);
+    const finished = record();
+    await scope.write(async (repositories) => {
+      await repositories.uploads.put([finished]);
+      await appendAudit(scope, repositories, [
+        { actionType: 'UPLOAD', targetType: 'File', targetId: id, details: { filename: name, ...written } },
+      ]);
+    });
+    return { filePath: `uploads/${id}/${name}`, ...written, expiresAt: isoTime(finished.expiresAt) };
+  } catch (error) {
+    await removeUploads(scope, [record()]);
+    scope.signal.throwIfAborted();
+    throw asMailkeepError(error, 'STORAGE_FAILED', 'Could not store the upload');
+  }
+}
+
+function nameOnDisk(filename: string): string {
+  const base = filename.slice(Math.max(filename.lastIndexOf('/'), filename.lastIndexOf('\\')) + 1);
+  const ending = /^\.\w{1,10}$/.test(extname(base)) ? extname(base) : '';
+  return safeName(base.slice(0, base.length - ending.length)) + ending;
+}
+
+async function writeFile(
+  { limits: { maxUploadBytes }, signal }: Scope,
+  path: string,
+  content: Uint8Array | AsyncIterable<Uint8Array>,
+): Promise<Pick<Upload, 'sizeBytes' | 'sha256'>> {
+  const hash = createHash('sha256');
+  let sizeBytes = 0;
+  async function* counted(pieces: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+    for await (const piece of pieces) {
+      sizeBytes += piece.length;
+      if (sizeBytes > maxUploadBytes) {
+        throw new MailkeepError(
+          'TOO_LARGE',
+          `The upload is larger than limits.maxUploadBytes, ${maxUploadBytes} bytes.`,
+        );
+      }
+      hash.update(piece);
+      yield piece;
+    }
+  }
+  await mkdir(dirname(path), { mode: 0o700 });
+  const file = createWriteStream(path, { flags: 'wx', mode: 0o600, flush: true });
+  await pipeline(counted(piecesOf(content, signal)), file);
+  return { sizeBytes, sha256: hash.digest('hex') };
+}
