@@ -13,6 +13,7 @@ const SUITES = {
   'store-s3': ['s3'],
   'queue-bullmq': ['redis'],
   core: ['postgres'],
+  openapi: [],
   cluster: ['postgres', 's3'],
 };
 

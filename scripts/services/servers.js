@@ -1,8 +1,8 @@
 // Each installs its server if it is missing, starts it on loopback, and gives its `url`, `restart` and `stop`.
 import { execFileSync, spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { CACHE, installPackages, launch, place, UNPRIVILEGED } from './system.js';
+import { installPackages, launch, place, pythonProgram, UNPRIVILEGED } from './system.js';
 
 const DEBIAN_POSTGRES = '/usr/lib/postgresql';
 
@@ -65,18 +65,7 @@ export async function startRedis() {
 }
 
 export async function startS3() {
-  const home = join(CACHE, 'moto');
-  const moto = join(home, 'bin/moto_server');
-  if (!existsSync(moto)) {
-    console.error('Installing moto.');
-    mkdirSync(CACHE, { recursive: true });
-    const venv = () => spawnSync('python3', ['-m', 'venv', '--clear', home]).status === 0;
-    if (!venv()) {
-      installPackages('python3', 'python3-venv');
-      venv();
-    }
-    execFileSync(join(home, 'bin/pip'), ['install', '--quiet', 'moto[server]==5.2.7'], { stdio: 'inherit' });
-  }
+  const moto = pythonProgram('moto_server', 'moto[server]==5.2.7');
   const at = await place();
   return {
     ...(await launch(at, moto, ['-H', '127.0.0.1', '-p', at.port])),

@@ -1,12 +1,12 @@
-import { execFileSync, spawn } from 'node:child_process';
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { chownSync, closeSync, mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
+import { chownSync, closeSync, existsSync, mkdirSync, mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { homedir, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 
-export const CACHE = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'mailkeep');
+const CACHE = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'mailkeep');
 const isRoot = process.getuid?.() === 0;
 /** PostgreSQL and PgBouncer refuse to run as root. */
 export const UNPRIVILEGED = isRoot ? { uid: 65534, gid: 65534 } : {};
@@ -19,6 +19,22 @@ export function installPackages(...names) {
     env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' },
     stdio: ['ignore', 'ignore', 'inherit'],
   });
+}
+
+/** The path of a program from PyPI, installed into the cache on first use. */
+export function pythonProgram(name, requirement) {
+  const home = join(CACHE, requirement.replace(/\W+/g, '-'));
+  const program = join(home, 'bin', name);
+  if (existsSync(program)) return program;
+  console.error(`Installing ${requirement}.`);
+  mkdirSync(CACHE, { recursive: true });
+  const venv = () => spawnSync('python3', ['-m', 'venv', '--clear', home]).status === 0;
+  if (!venv()) {
+    installPackages('python3', 'python3-venv');
+    venv();
+  }
+  execFileSync(join(home, 'bin/pip'), ['install', '--quiet', '--no-compile', requirement], { stdio: 'inherit' });
+  return program;
 }
 
 /** A temporary folder and a free port on loopback, for one server. */

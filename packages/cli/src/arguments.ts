@@ -14,9 +14,16 @@ export function nameUpTo(maxLength: number): (value: string) => string {
   };
 }
 
-export function wholeNumberFrom(min: number): (value: string) => number {
+export function wholeNumberFrom(min: number, max = Infinity): (value: string) => number {
   return (value) => {
-    if (/^\d{1,15}$/.test(value) && Number(value) >= min) return Number(value);
-    throw new InvalidArgumentError(`Expected a whole number, ${min} or more.`);
+    if (/^\d{1,15}$/.test(value) && Number(value) >= min && Number(value) <= max) return Number(value);
+    throw new InvalidArgumentError(
+      `Expected a whole number, ${max === Infinity ? `${min} or more` : `from ${min} to ${max}`}.`,
+    );
   };
+}
+
+/** For a flag that may be repeated. */
+export function each(value: string, earlier: string[] = []): string[] {
+  return [...earlier, nonBlank(value)];
 }

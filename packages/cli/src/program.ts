@@ -6,9 +6,11 @@ import { backupCommand, copyCommand } from './commands/copy.js';
 import { encryptCommand } from './commands/encrypt.js';
 import { exportCommand } from './commands/export.js';
 import { importCommand } from './commands/import.js';
+import { keyCommand } from './commands/key.js';
 import { reindexCommand } from './commands/reindex.js';
 import { rotateSecretCommand } from './commands/rotate-secret.js';
 import { searchCommand } from './commands/search.js';
+import { serveCommand } from './commands/serve.js';
 import { showCommand } from './commands/show.js';
 import { statusCommand } from './commands/status.js';
 import { verifyCommand } from './commands/verify.js';
@@ -26,6 +28,8 @@ const COMMANDS: CommandFactory[] = [
   verifyCommand,
   statusCommand,
   reindexCommand,
+  serveCommand,
+  keyCommand,
   workerCommand,
   backupCommand,
   copyCommand,

@@ -39,7 +39,7 @@ async function copy(context: Context, flags: Flags): Promise<Outcome> {
   const { setup } = context;
   const target = locate('--to', flags.to);
   const from = await setup.options({ create: false });
-  const to = await target.storage(flags.toConfig === undefined ? {} : await loadConfig(flags.toConfig), true);
+  const to = await target.storage(flags.toConfig === undefined ? {} : (await loadConfig(flags.toConfig)).config, true);
   const result = await withProgress(context, 'Copying', ({ onProgress, signal }) =>
     // Blobs and the index count as half each.
     copyArchive({

@@ -28,7 +28,7 @@ async function encrypt(context: Context): Promise<Outcome> {
         json.failed += failed;
       }
     },
-    { encrypt: true, allTenants: true },
+    { overrides: { encryption: context.setup.config.encryption || true }, allTenants: true },
   ).catch(ifInterrupted('All mail stays readable. Run it again to encrypt the rest.'));
   return {
     json,

@@ -1,14 +1,24 @@
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { ArchiveOptions } from '@mailkeep/core';
+import type { HandlerOptions } from '@mailkeep/http';
 import { CliError, messageOf } from '../errors.js';
 
-/** Only the shape is checked here; `createArchive` checks each option. */
-export async function loadConfig(path: string): Promise<Partial<ArchiveOptions>> {
+export interface Config {
+  /** The default export. */
+  config: Partial<ArchiveOptions>;
+  /** The export `http`, for `serve`. */
+  http: HandlerOptions;
+}
+
+/** Only the shape is checked here; `createArchive` and `createHandler` check each option. */
+export async function loadConfig(path: string): Promise<Config> {
   let config: unknown;
+  let http: HandlerOptions;
   try {
-    const module: { default?: unknown } = await import(pathToFileURL(resolve(path)).href);
+    const module: { default?: unknown; http?: HandlerOptions } = await import(pathToFileURL(resolve(path)).href);
     config = await module.default;
+    http = module.http ?? {};
   } catch (error) {
     throw new CliError('INVALID_CONFIG', `Cannot load the configuration ${path}: ${messageOf(error)}`);
   }
@@ -21,5 +31,5 @@ export async function loadConfig(path: string): Promise<Partial<ArchiveOptions>>
   if ('connectors' in config && config.connectors !== undefined && !Array.isArray(config.connectors)) {
     throw new CliError('INVALID_CONFIG', `In ${path}, connectors must be an array.`);
   }
-  return config;
+  return { config, http };
 }

@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { files } from '@mailkeep/connector-files';
 import {
   type Archive,
@@ -7,7 +8,7 @@ import {
   DEFAULT_LIMITS,
   type Limits,
 } from '@mailkeep/core';
-import { loadConfig } from './config.js';
+import { type Config, loadConfig } from './config.js';
 import { locate } from './location.js';
 import { readOrCreateSecret, readSecret, secretFromEnv } from './secret.js';
 
@@ -19,7 +20,7 @@ export interface Globals {
 }
 
 /** What the flags, the configuration and the environment add up to. Nothing is opened or written before `open`. */
-export interface Setup {
+export interface Setup extends Config {
   tenant: string;
   filesConnector: Connector;
   limits: Limits;
@@ -27,12 +28,12 @@ export interface Setup {
   dir: string | undefined;
   /** The options of `createArchive`. Without `create`, the archive must be there. */
   options(options: { create: boolean }): Promise<ArchiveOptions>;
-  open(options: { create: boolean; encrypt?: boolean }): Promise<Archive>;
+  open(options: { create: boolean; overrides?: Partial<ArchiveOptions> }): Promise<Archive>;
 }
 
 export async function loadSetup({ data, tenant, config: path }: Globals, env: NodeJS.ProcessEnv): Promise<Setup> {
   const { dir, storage } = locate('--data', data);
-  const config = path === undefined ? {} : await loadConfig(path);
+  const { config, http }: Config = path === undefined ? { config: {}, http: {} } : await loadConfig(path);
   const { connectors = [] } = config;
   const builtIn = files();
   const filesConnector = connectors.find((connector) => connector?.provider === builtIn.provider) ?? builtIn;
@@ -42,6 +43,7 @@ export async function loadSetup({ data, tenant, config: path }: Globals, env: No
     // A secret made up here would differ from that of the next machine on the same store.
     const mayCreateSecret = create && !config.store;
     return {
+      uploadDir: dir && join(dir, 'uploads'),
       ...config,
       ...plugins,
       connectors: [...new Set([...connectors, filesConnector])],
@@ -53,12 +55,13 @@ export async function loadSetup({ data, tenant, config: path }: Globals, env: No
     };
   };
   return {
+    config,
+    http,
     tenant,
     dir,
     filesConnector,
     limits: { ...DEFAULT_LIMITS, ...config.limits },
     options,
-    open: async ({ create, encrypt }) =>
-      createArchive({ ...(await options({ create })), encryption: config.encryption || encrypt }),
+    open: async ({ create, overrides }) => createArchive({ ...(await options({ create })), ...overrides }),
   };
 }

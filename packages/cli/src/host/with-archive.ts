@@ -1,4 +1,4 @@
-import type { Archive, TenantArchive } from '@mailkeep/core';
+import type { Archive, ArchiveOptions, TenantArchive } from '@mailkeep/core';
 import type { Context } from '../command.js';
 
 const REPEAT_MS = 5 * 60_000;
@@ -7,10 +7,14 @@ const REPEAT_MS = 5 * 60_000;
 export async function withArchive<T>(
   { setup, output, signal }: Context,
   work: (tenant: TenantArchive, archive: Archive) => Promise<T>,
-  { create = false, encrypt = false, allTenants = false } = {},
+  {
+    create = false,
+    allTenants = false,
+    overrides,
+  }: { create?: boolean; allTenants?: boolean; overrides?: Partial<ArchiveOptions> } = {},
 ): Promise<T> {
   signal.throwIfAborted();
-  const archive = await setup.open({ create, encrypt });
+  const archive = await setup.open({ create, overrides });
   // An engine that is down says the same for every batch.
   const reported = new Map<string, number>();
   archive.on('error', ({ error: { message } }) => {

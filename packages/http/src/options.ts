@@ -1,0 +1,79 @@
+import { type Actor, parseOptions } from '@mailkeep/core';
+import { z } from 'zod';
+import { type Trust, trustSchema } from './request/client-address.js';
+import type { IdentityProvider } from './sign-in/identity-provider.js';
+
+/** `Native` is the framework's own request. */
+export interface HandlerOptions<Native = unknown> {
+  /** Gives the host's own actor, or nothing for a request without valid credentials. It must not read the body. */
+  authenticate?(request: Request, native: Native): Actor | null | undefined | Promise<Actor | null | undefined>;
+  /** Accepts the archive's own passwords, logins and API keys. Default: only without `authenticate`. */
+  accounts?: boolean;
+  /** Lets `POST /auth/setup` make the first user. At least 16 characters. */
+  setupToken?: string;
+  identityProviders?: readonly IdentityProvider[];
+  /** The tenant of setup, of identity providers, and of a login that names none. Default: `default`. */
+  tenantId?: string;
+  /** The mount point, for a framework that leaves it in the URL. The adapters find it out. Default: `/api/v1`. */
+  basePath?: string;
+  /**
+   * Whose `X-Forwarded-For` to believe: the number of proxies in front (`true` is one), or their addresses and ranges.
+   * Default: nobody's, except as the framework's own setting says.
+   */
+  trustProxy?: boolean | number | readonly string[];
+  /** Other origins whose pages may make changes with a cookie, such as `https://app.example.com`. */
+  trustedOrigins?: readonly string[];
+  /** Requests a minute, counted in this process. Default: 6,000 an actor, and 600 an address without credentials. */
+  rateLimit?: false | { perActor?: number; perAddress?: number };
+  /** Default: 1 MiB. */
+  maxJsonBytes?: number;
+}
+
+export interface Settings
+  extends Required<Omit<HandlerOptions, 'authenticate' | 'setupToken' | 'trustProxy' | 'rateLimit'>> {
+  authenticate?: HandlerOptions['authenticate'];
+  setupToken?: string;
+  trustProxy: Trust;
+  rateLimit: false | { perActor: number; perAddress: number };
+}
+
+const isFunction = (value: unknown): boolean => typeof value === 'function';
+
+const providerSchema = z.custom<IdentityProvider>(
+  (value) =>
+    /^[\w-]{1,64}$/.test(Object(value).id ?? '') && isFunction(Object(value).begin) && isFunction(Object(value).finish),
+  'Expected an identity provider, with an id of letters, digits and dashes',
+);
+
+const optionsSchema = z.strictObject({
+  authenticate: z.custom<HandlerOptions['authenticate']>(isFunction, 'Expected a function').optional(),
+  accounts: z.boolean().optional(),
+  setupToken: z.string().min(16).optional(),
+  identityProviders: z
+    .array(providerSchema)
+    .refine((providers) => new Set(providers.map(({ id }) => id)).size === providers.length, 'Two have the same id')
+    .default([]),
+  tenantId: z.string().default('default'),
+  basePath: z
+    .string()
+    .regex(/^(\/|$)/, 'Expected a path that begins with /')
+    .overwrite((path) => path.replace(/\/+$/, ''))
+    .default('/api/v1'),
+  trustProxy: trustSchema,
+  trustedOrigins: z.array(z.url({ protocol: /^https?$/ }).transform((url) => new URL(url).origin)).default([]),
+  rateLimit: z
+    .union([
+      z.literal(false),
+      z.strictObject({ perActor: z.int().min(1).default(6000), perAddress: z.int().min(1).default(600) }),
+    ])
+    .prefault({}),
+  maxJsonBytes: z
+    .int()
+    .min(1)
+    .default(1024 * 1024),
+});
+
+export function settingsOf(options: unknown): Settings {
+  const checked = parseOptions(optionsSchema, options, 'handler options');
+  return { ...checked, accounts: checked.accounts ?? !checked.authenticate };
+}

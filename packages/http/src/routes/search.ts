@@ -1,0 +1,62 @@
+import { searchFiltersSchema } from '@mailkeep/core/schemas';
+import { z } from 'zod';
+import { download } from '../reply/replies.js';
+import { route } from '../route.js';
+import { count, pageQuery } from '../schemas/common.js';
+import { hit } from '../schemas/mail.js';
+import { keywordsShape, numbering, textOf } from './paging.js';
+
+const selection = searchFiltersSchema.extend(keywordsShape);
+
+const searchQuery = selection.extend({
+  ...pageQuery.shape,
+  sort: z.enum(['date_desc', 'date_asc', 'relevance']).optional(),
+  snippets: z.boolean().optional().describe('Default: true'),
+  collapse: z.boolean().optional().describe('Folds copies of one message on a page into the first'),
+});
+
+const searchPage = z
+  .object({
+    hits: z.array(hit),
+    total: count,
+    page: count,
+    limit: count,
+    totalPages: count,
+    nextCursor: z.string().nullable(),
+    processingTimeMs: count,
+    unindexed: count.describe('Messages that may be missing from the result'),
+  })
+  .meta({ id: 'SearchPage' });
+
+const TYPES = { mbox: 'application/mbox', zip: 'application/zip' };
+
+export const searchRoutes = [
+  ...(['/search', '/archived-emails/search'] as const).map((path) =>
+    route('GET', path, {
+      name: path === '/search' ? 'search' : 'searchEmails',
+      summary: 'Search the mail that the caller may both search and read',
+      access: 'search:archive',
+      query: searchQuery,
+      reply: searchPage,
+      async handle({ archive, query: { keywords, query, ...options } }) {
+        const start = performance.now();
+        const { asked, shown } = numbering(archive, options);
+        const result = await archive.search(textOf(keywords, query), { ...options, ...asked });
+        const processingTimeMs = Math.round(performance.now() - start);
+        return { ...result, ...shown, totalPages: Math.ceil(result.total / shown.limit), processingTimeMs };
+      },
+    }),
+  ),
+  route('GET', '/export', {
+    name: 'exportEmails',
+    summary: 'Every match as one file. A zip ends with a manifest of hashes; a download that breaks off is not whole',
+    access: 'export:archive',
+    query: selection.extend({ format: z.enum(['mbox', 'zip']).default('mbox') }),
+    reply: { media: Object.values(TYPES) },
+    async handle(exchange) {
+      const { keywords, query, ...options } = exchange.query;
+      const content = await exchange.archive.exportStream({ ...options, query: textOf(keywords, query) });
+      return download(exchange, content, { filename: `export.${options.format}`, type: TYPES[options.format] });
+    },
+  }),
+];
