@@ -1,20 +1,12 @@
 // Times `mailkeep import` beside `mu index`. See docs/performance.md.
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
-import { availableParallelism, cpus, tmpdir, totalmem } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { startPostgres } from '../scripts/services/servers.js';
 import { buildMaildir } from './corpus.js';
-import { folderBytes, mailkeep, timed } from './measure.js';
+import { CACHE, folderBytes, mailkeep, mb, row, timed, withWorkFolder } from './measure.js';
 
 const { values } = parseArgs({ options: { copies: { type: 'string', default: '10' }, alone: { type: 'boolean' } } });
-const cache = join(tmpdir(), 'mailkeep-bench');
-mkdirSync(cache, { recursive: true });
-const work = mkdtempSync(join(cache, 'run-'));
-const mb = (bytes) => `${(bytes / 1e6).toFixed(1)} MB`;
-const row = (label, value, target = '') =>
-  console.log(`${label.padEnd(44)}${value.padStart(12)}   ${target}`.trimEnd());
 
 /** Installs mu where that is a matter of one command. */
 function hasMu() {
@@ -44,17 +36,14 @@ function importInto(data, maildir) {
   return run;
 }
 
-function muIndex(maildir) {
+function muIndex(work, maildir) {
   const home = `--muhome=${join(work, 'mu')}`;
   timed('mu', ['init', home, `--maildir=${maildir.path}`]);
   return timed('mu', ['index', home, '--quiet']);
 }
 
-try {
-  const [once, maildir] = [buildMaildir(cache, 1), buildMaildir(cache, Number(values.copies))];
-  console.log(
-    `${cpus()[0]?.model}, ${availableParallelism()} cores, ${Math.round(totalmem() / 2 ** 30)} GiB, Node.js ${process.version}`,
-  );
+await withWorkFolder(async (work) => {
+  const [once, maildir] = [buildMaildir(CACHE, 1), buildMaildir(CACHE, Number(values.copies))];
   console.log(`A Maildir of ${maildir.messages.toLocaleString('en')} messages, ${mb(maildir.bytes)}\n`);
 
   const ours = importInto(join(work, 'sqlite'), maildir);
@@ -73,7 +62,7 @@ try {
   }
 
   if (postgres && hasMu()) {
-    const { seconds } = muIndex(maildir);
+    const { seconds } = muIndex(work, maildir);
     row('mu index', `${seconds.toFixed(1)} s`);
     row('  SQLite speed against it', `${(seconds / ours.seconds).toFixed(2)} x`, 'target: at least 2.5 x');
     row('  PostgreSQL speed against it', `${(seconds / postgres.seconds).toFixed(2)} x`, 'target: at least 1 x');
@@ -86,6 +75,4 @@ try {
   const bytes = folderBytes(join(work, 'once'));
   row(`Data folder for the corpus once (${mb(once.bytes)})`, mb(bytes));
   row('  against the mail', `${((100 * bytes) / once.bytes).toFixed(1)} %`, 'target: at most 90 %');
-} finally {
-  rmSync(work, { recursive: true, force: true });
-}
+});
