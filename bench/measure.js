@@ -46,3 +46,7 @@ export async function withWorkFolder(benchmark) {
   const work = mkdtempSync(join(CACHE, 'run-'));
   await benchmark(work).finally(() => rmSync(work, { recursive: true, force: true }));
 }
+
+export function check(isRight, what) {
+  if (!isRight) throw new Error(`Wrong result: ${JSON.stringify(what)}`);
+}

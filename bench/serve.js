@@ -7,7 +7,7 @@ import { request } from 'node:http';
 import { join } from 'node:path';
 import { json, text } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
-import { mailkeep, mb, probed, row, withWorkFolder } from './measure.js';
+import { check, mailkeep, mb, probed, row, withWorkFolder } from './measure.js';
 
 /** A message with an attachment that does not compress, the same on every run. */
 function* message(number, bytes) {
@@ -57,10 +57,6 @@ async function measure(label, data, key, work) {
     child.kill('SIGTERM');
     row('  peak memory', mb((await probe).peakBytes), 'target: under 600 MB');
   }
-}
-
-function check(isRight, what) {
-  if (!isRight) throw new Error(`Wrong result: ${JSON.stringify(what)}`);
 }
 
 async function hashOf(response) {

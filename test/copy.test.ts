@@ -2,6 +2,7 @@ import { copyArchive } from '@mailkeep/core';
 import { expect, it } from 'vitest';
 import { allEmails, blobKeys, folder, importPaths, open, rawOf, subjects } from './support/archive.ts';
 import { mail, noise, withFile } from './support/mail.ts';
+import { policy } from './support/retention.ts';
 import { openStorage } from './support/storage.js';
 
 const options = { secret: 'sixteen characters or more', encryption: true, enableDeletion: true, workerThreads: 1 };
@@ -19,6 +20,13 @@ async function filled() {
   const role = await archive.roles.create({ name: 'r', policies: [] });
   const user = await archive.users.create({ first_name: 'u', roleId: role.id });
   await archive.apiKeys.create({ name: 'k', userId: user.id });
+  const { retention } = archive;
+  const [{ id: emailId }] = (await archive.messages.list()).items;
+  await retention.policies.create(policy(1));
+  await retention.labels.apply((await retention.labels.create({ name: 'l', retentionPeriodDays: 1 })).id, emailId);
+  await retention.events.create({ eventName: 'e', eventType: 'e', eventTimestamp: '2020-01-01', targetCriteria: 'a' });
+  await archive.holds.create({ name: 'h', caseId: (await archive.cases.create({ name: 'c' })).id });
+  await retention.run({ dryRun: true });
   return opened;
 }
 
@@ -29,7 +37,7 @@ async function records(store) {
     await store.read(tenant, async (repositories) => {
       for (const [name, repository] of Object.entries(repositories)) {
         const rows = (await repository.list({ limit: 1000 })).filter(
-          (row) => name !== 'settings' || row.name !== 'index',
+          (row) => name !== 'settings' || !['index', 'purge', 'last scrub'].includes(row.name),
         );
         all[name] = [...(all[name] ?? []), ...rows.map(({ blobKey, ...row }) => ({ tenant, ...row }))];
       }

@@ -6,7 +6,7 @@ import { z } from 'zod';
 import { auditOf, open } from '../support/archive.js';
 import { mail } from '../support/mail.js';
 import { actorInHeader, bare, expectError, formWith, headerFor } from './support.js';
-import { connector, populate } from './world.js';
+import { connector, OPTIONS, populate } from './world.js';
 
 const document = openApiDocument();
 const operations = Object.entries(document.paths).flatMap(([path, methods]) =>
@@ -16,7 +16,13 @@ const guarded = operations.filter((operation) => operation['x-permission'] !== '
 const SUBJECTS = ['archive', 'ingestion', 'settings', 'users', 'roles', 'dashboard', 'audit'];
 
 /** Values that a schema cannot tell, by the name of the field. */
-const HINTS = { provider: 'scripted', email: 'new@example.com', keywords: 'invoice' };
+const HINTS = {
+  provider: 'scripted',
+  email: 'new@example.com',
+  keywords: 'invoice',
+  mailbox: 'local',
+  eventTimestamp: '2020-01-01',
+};
 
 function sample(given, ids, name = '') {
   const schema = given.$ref ? document.components.schemas[given.$ref.split('/').at(-1)] : given;
@@ -71,7 +77,7 @@ let store;
 let site;
 const cleanUps = [];
 beforeAll(async () => {
-  const options = { connectors: [files(), connector()], enableDeletion: true };
+  const options = { connectors: [files(), connector()], ...OPTIONS };
   ({ archive, store } = await open(options, { later: (cleanUp) => cleanUps.unshift(cleanUp) }));
   site = bare(archive, { authenticate: actorInHeader, rateLimit: false });
   await populate(archive.tenant('stranger'));
@@ -148,7 +154,8 @@ describe.each(guarded)('$method $path', (operation) => {
       updateProfile: 'Only a super admin',
       cancelSource: 'no run',
       deleteSource: 'has mail',
+      deleteHold: 'is active',
     };
-    expect(found).toEqual([tenantId in refusal ? expect.stringContaining(refusal[tenantId]) : true]);
+    expect(found).toContainEqual(tenantId in refusal ? expect.stringContaining(refusal[tenantId]) : true);
   });
 });

@@ -9,7 +9,7 @@ import { expect, it } from 'vitest';
 import { pythonProgram } from '../../scripts/services/system.js';
 import { folder, open } from '../support/archive.js';
 import { listen } from './support.js';
-import { connector, populate } from './world.js';
+import { connector, OPTIONS, populate } from './world.js';
 
 const CHECKS = 'not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance';
 const EXAMPLES = process.env.MAILKEEP_TEST_EXAMPLES ?? '10';
@@ -17,7 +17,7 @@ const EXAMPLES = process.env.MAILKEEP_TEST_EXAMPLES ?? '10';
 it('gives Schemathesis no server error and no reply outside its schema', { timeout: 1_800_000 }, async () => {
   const program = pythonProgram('schemathesis', 'schemathesis==4.32.5');
   // Whatever settings are drawn, no source may read a file or connect anywhere.
-  const options = { enableDeletion: true, reach: { includeSuperAdmins: true }, secret: 'x'.repeat(32) };
+  const options = { ...OPTIONS, reach: { includeSuperAdmins: true }, secret: 'x'.repeat(32) };
   const { archive, errors } = await open({
     ...options,
     uploadDir: folder(),

@@ -1,5 +1,8 @@
 import { item, scripted, withFile } from '../support/mail.js';
 
+/** So that a tenant's retention run awaits approval. */
+export const OPTIONS = { enableDeletion: true, retention: { approvalThreshold: 0 } };
+
 export const connector = () =>
   scripted(async function* () {
     yield item('synced');
@@ -13,5 +16,26 @@ export async function populate(tenant) {
   const source = await tenant.sources.create({ name: 'Own source', provider: 'scripted' });
   const run = await tenant.sources.sync(source.id);
   const email = await tenant.ingest(withFile('invoice', 'file'));
-  return { role: role.id, user: user.id, key: key.id, source: source.id, run: run.id, email: email.id };
+  const { retention, holds } = tenant;
+  const policy = await retention.policies.create({
+    name: 'Own policy',
+    priority: 1,
+    retentionPeriodDays: 1,
+    actionOnExpiry: 'delete_permanently',
+  });
+  const label = await retention.labels.create({ name: 'Own label', retentionPeriodDays: 99_999 });
+  await retention.labels.apply(label.id, email.id);
+  const event = await retention.events.create({
+    eventName: 'e',
+    eventType: 'e',
+    eventTimestamp: '2020-01-01',
+    targetCriteria: 'invoice',
+  });
+  const matter = await tenant.cases.create({ name: 'Own case' });
+  const hold = await holds.create({ name: 'Own hold', caseId: matter.id });
+  const held = await tenant.ingest(withFile('evidence', 'file'));
+  await holds.apply(hold.id, held.id);
+  const waiting = await retention.run();
+  const records = { role, user, key, source, run, email, policy, label, event, matter, hold, held, waiting };
+  return Object.fromEntries(Object.entries(records).map(([kind, { id }]) => [kind, id]));
 }

@@ -8,6 +8,7 @@ import { exportCommand } from './commands/export.js';
 import { importCommand } from './commands/import.js';
 import { keyCommand } from './commands/key.js';
 import { reindexCommand } from './commands/reindex.js';
+import { retentionCommand } from './commands/retention.js';
 import { rotateSecretCommand } from './commands/rotate-secret.js';
 import { searchCommand } from './commands/search.js';
 import { serveCommand } from './commands/serve.js';
@@ -28,6 +29,7 @@ const COMMANDS: CommandFactory[] = [
   verifyCommand,
   statusCommand,
   reindexCommand,
+  retentionCommand,
   serveCommand,
   keyCommand,
   workerCommand,

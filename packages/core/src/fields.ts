@@ -11,6 +11,13 @@ export const nameField = textField(255).min(1);
 
 export const addressField = z.string().overwrite(normalizeAddress).min(1).max(320);
 
+export const idField = z.guid().toLowerCase();
+
+export const dayOrTimeField = z.union(
+  [z.iso.date(), z.iso.datetime({ offset: true })],
+  'Expected a day such as 2024-01-31, or an ISO time',
+);
+
 /** Refused rather than cleaned, which could make two of them one. */
 export function identifierField(maxLength: number): z.ZodString {
   return z

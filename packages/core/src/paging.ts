@@ -85,9 +85,9 @@ export async function readPage<T, Key extends keyof T, Where>(
 export async function* pages<T, Key extends keyof T, Where>(
   read: <R>(work: (repositories: Repositories) => Promise<R>) => Promise<R>,
   pick: (repositories: Repositories) => Repository<T, Key, Where>,
-  { where, limit = 500 }: { where?: NoInfer<Where>; limit?: number } = {},
+  { where, limit = 500, after: start }: { where?: NoInfer<Where>; limit?: number; after?: NoInfer<T[Key]> } = {},
 ): AsyncGenerator<T[]> {
-  for (let after: T[Key] | undefined; ; ) {
+  for (let after: T[Key] | undefined = start; ; ) {
     // The position moves outside the transaction, which a Store may run again.
     const { page, key } = await read(async (repositories) => {
       const repository = pick(repositories);
@@ -121,4 +121,18 @@ export function listAll<T, Key extends keyof T, Where>(
   where?: NoInfer<Where>,
 ): Promise<T[]> {
   return repository.list({ where, limit: 2 ** 31 - 1 });
+}
+
+/** Within one transaction, a page at a time. */
+export async function deleteAll<T, Key extends keyof T, Where>(
+  repository: Repository<T, Key, Where>,
+  where?: NoInfer<Where>,
+): Promise<void> {
+  const limit = 2000;
+  for (let after: T[Key] | undefined; ; ) {
+    const keys = (await repository.list({ where, after, limit })).map((record) => record[repository.key]);
+    await repository.delete(keys);
+    if (keys.length < limit) return;
+    after = keys.at(-1);
+  }
 }

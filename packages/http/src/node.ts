@@ -97,6 +97,7 @@ async function send(response: Response, res: ServerResponse): Promise<void> {
     else res.setHeader(name, value);
   }
   if (!response.body) res.end();
+  // Only `Response.json` leaves the charset out. Sent whole, it gets a Content-Length.
   else if (response.headers.get('content-type') === 'application/json')
     res.end(Buffer.from(await response.arrayBuffer()));
   else await stream(response.body, res);

@@ -72,12 +72,14 @@ function operationOf(route: Route, tag: string, convert: Convert): object {
       return { name: param, in: 'query', required: required.includes(param), description, schema };
     }),
   ];
+  const withOthers = (content: object | undefined): object | undefined =>
+    content && { ...content, ...contentOf({ media: route.alsoAs ?? [] }, convert) };
   const successes = route.status.map((status) => [
     status,
-    { description: STATUS_CODES[status], content: reply && contentOf(reply, convert) },
+    { description: STATUS_CODES[status], content: reply && withOthers(contentOf(reply, convert)) },
   ]);
   const errors = Object.keys(ERRORS)
-    .filter((status) => status !== '400' || access === 'delete:archive')
+    .filter((status) => status !== '400' || route.method !== 'GET')
     .filter((status) => status !== '413' || body)
     .map((status) => [status, { $ref: `#/components/responses/Error-${status}` }]);
   return {
@@ -95,6 +97,6 @@ function operationOf(route: Route, tag: string, convert: Convert): object {
 function contentOf(body: z.ZodType | Media<unknown>, convert: Convert): object | undefined {
   if (!isMedia(body)) return { 'application/json': { schema: convert(body) } };
   const { media, schema = { type: 'string', format: 'binary' } } = body;
-  const entries = media.map((type) => [type, type === 'text/event-stream' ? {} : { schema }]);
+  const entries = media.map((type) => [type, type.startsWith('text/') ? {} : { schema }]);
   return media.length > 0 ? Object.fromEntries(entries) : undefined;
 }

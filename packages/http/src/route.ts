@@ -51,6 +51,8 @@ interface Declaration<Path extends string, Who extends Access, Query, Body, Repl
   /** The first is the usual one; a handler that answers otherwise gives a Response. Default: 200, or 204 without a reply. */
   status?: readonly number[];
   reply?: Reply;
+  /** Other types in which the reply can be asked for. */
+  alsoAs?: readonly string[];
   handle(
     context: Exchange &
       (Who extends 'public' ? unknown : SignedIn) & {
@@ -80,6 +82,7 @@ export interface Route<Types extends Signature = Signature> {
   body?: z.ZodType | Media<unknown>;
   status: readonly number[];
   reply?: z.ZodType | Media;
+  alsoAs?: readonly string[];
   handle(context: Exchange & Partial<SignedIn> & { params: object; query: unknown; body: unknown }): Promise<unknown>;
   /** Only for the client's types. */
   types?: Types;

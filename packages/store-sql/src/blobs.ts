@@ -56,6 +56,7 @@ export function sqlBlobs(database: SqlDatabase, { migrations, slice }: BlobDiale
       await migrate(database, 'blobs', migrations);
     },
     close: async () => database.close?.(),
+    scrub: database.scrub,
 
     put: (blobs) =>
       database.write(null, async (db) => {

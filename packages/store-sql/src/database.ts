@@ -1,4 +1,4 @@
-import type { Plugin } from '@mailkeep/core';
+import type { StoragePlugin } from '@mailkeep/core';
 import type { Expression, Kysely, RawBuilder } from 'kysely';
 
 /** Tables are described by `Columns`, not by Kysely's types. */
@@ -32,7 +32,7 @@ export interface SqlDialect {
 }
 
 /** A database, as the Store needs it. Its errors are MailkeepErrors. After a lost connection, `work` may run again. */
-export interface SqlDatabase extends Plugin {
+export interface SqlDatabase extends StoragePlugin {
   dialect: SqlDialect;
   /** A transaction on one snapshot. */
   read<T>(work: (db: Db) => Promise<T>): Promise<T>;

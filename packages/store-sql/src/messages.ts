@@ -34,9 +34,15 @@ function filterSql(table: Table<MessageRow>, filter: Filter): RawBuilder<boolean
   );
 }
 
-/** For a row of another table: whether its message exists and passes a filter. */
-export function hasMessage(table: Table<MessageRow>, id: Expression<unknown>, filter: Filter): Expression<boolean> {
-  return sql<boolean>`exists (select 1 ${table.where(sql<boolean>`${table.column('id')} = ${id}`, filterSql(table, filter))})`;
+/** For a row of another table: whether its message exists and passes a filter, or is gone. */
+export function hasMessage(
+  table: Table<MessageRow>,
+  id: Expression<unknown>,
+  filter: Filter | 'deleted',
+): Expression<boolean> {
+  const isOwn = sql<boolean>`${table.column('id')} = ${id}`;
+  if (filter === 'deleted') return sql<boolean>`not exists (select 1 ${table.where(isOwn)})`;
+  return sql<boolean>`exists (select 1 ${table.where(isOwn, filterSql(table, filter))})`;
 }
 
 export function messageRepository(table: Table<MessageRow>): MessageRepository {

@@ -80,6 +80,7 @@ const FIRST_TABLES: Record<string, TableDefinition> = {
       status: 'text',
       counts: 'json',
       progress: 'json',
+      state: 'json',
       started_at: 'integer',
       finished_at: 'integer?',
       error: 'text?',
@@ -119,6 +120,7 @@ const FIRST_TABLES: Record<string, TableDefinition> = {
       current_hash: 'hash',
       details: 'text',
     },
+    indexes: [['target_id', 'id']],
   },
   settings: { columns: { name: 'text', value: 'json' } },
   roles: {
@@ -152,6 +154,96 @@ const FIRST_TABLES: Record<string, TableDefinition> = {
   },
   throttles: { columns: { key: 'hash', count: 'integer', until: 'integer' }, isCompact: true },
   uploads: { columns: { id: 'uuid', owner_id: 'text?', path: 'text', source_ids: 'json', expires_at: 'integer' } },
+  policies: {
+    columns: {
+      id: 'uuid',
+      name: 'text',
+      description: 'text?',
+      priority: 'integer',
+      retention_period_days: 'integer',
+      is_active: 'boolean',
+      conditions: 'json',
+      ingestion_scope: 'json',
+      age_from: 'json',
+      created_at: 'integer',
+      updated_at: 'integer',
+    },
+  },
+  labels: {
+    columns: {
+      id: 'uuid',
+      name: 'text',
+      description: 'text?',
+      retention_period_days: 'integer',
+      is_disabled: 'boolean',
+      created_at: 'integer',
+    },
+  },
+  message_labels: {
+    columns: { message_id: 'uuid', label_id: 'uuid', applied_at: 'integer', applied_by_user_id: 'text?' },
+    indexes: [['label_id', 'message_id']],
+    isCompact: true,
+  },
+  retention_events: {
+    columns: {
+      id: 'uuid',
+      event_name: 'text',
+      event_type: 'text',
+      event_timestamp: 'integer',
+      target_criteria: 'text',
+      created_at: 'integer',
+    },
+  },
+  holds: {
+    columns: {
+      id: 'uuid',
+      name: 'text',
+      reason: 'text?',
+      is_active: 'boolean',
+      case_id: 'text?',
+      scope: 'json',
+      custodians: 'json',
+      created_at: 'integer',
+      updated_at: 'integer',
+    },
+  },
+  cases: { columns: { id: 'uuid', name: 'text', description: 'text?', created_at: 'integer' } },
+  links: {
+    columns: {
+      key: 'hash',
+      owner_id: 'uuid',
+      message_id: 'uuid',
+      mailbox: 'text',
+      size_bytes: 'integer',
+      applied_at: 'integer',
+      applied_by_user_id: 'text?',
+      is_released: 'boolean',
+    },
+    indexes: [['owner_id', 'key'], ['message_id']],
+  },
+  standing_queries: {
+    columns: {
+      owner_id: 'uuid',
+      kind: 'text',
+      is_active: 'boolean',
+      scope: 'json',
+      sources: 'json',
+      until: 'integer?',
+      pending_token: 'text?',
+    },
+  },
+  report_items: {
+    columns: {
+      key: 'hash',
+      run_id: 'uuid',
+      message_id: 'uuid',
+      sha256: 'hash',
+      outcome: 'text',
+      governing_rule: 'json',
+      expires_at: 'integer?',
+      reason: 'text?',
+    },
+  },
 };
 
 export const STORE_MIGRATIONS: readonly Migration[] = [

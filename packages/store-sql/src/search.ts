@@ -33,6 +33,8 @@ export interface TextEngine {
   /** None of them is in the index. */
   add(documents: Documents, batch: readonly SearchDocument[]): Promise<void>;
   remove(documents: Documents, ids: readonly string[]): Promise<void>;
+  /** Drops the terms of removed documents, where removing only marks them. */
+  compact?(db: Db): Promise<void>;
 }
 
 /** Totals, order and paging around a TextEngine. */
@@ -68,6 +70,13 @@ export function sqlSearch(database: SqlDatabase, engine: TextEngine): Search {
       migrated = undefined;
       await database.close?.();
     },
+    scrub:
+      database.scrub &&
+      (() =>
+        whenReady(async () => {
+          await database.write(null, async (db) => engine.compact?.(db));
+          await database.scrub?.();
+        })),
     identity: () =>
       read('', async ({ db }) => String((await db.selectFrom('identity').select('id').executeTakeFirstOrThrow()).id)),
     index: (tenantId, batch) =>

@@ -14,6 +14,7 @@ export function sqlStore(database: SqlDatabase): Store {
       await migrate(database, 'store', STORE_MIGRATIONS);
     },
     close: async () => database.close?.(),
+    scrub: database.scrub,
     read: (tenantId, work) => database.read((db) => work(repositories(db, dialect, tenantId))),
     write: (tenantId, work) =>
       database.write(`tenant ${tenantId}`, async (db) => {

@@ -11,6 +11,8 @@ export interface SqliteOptions {
   dir: string;
   /** How long to wait for another process's write. Default: 60,000. */
   busyTimeoutMs?: number;
+  /** After deletions, `blobs.db` is rewritten like the other files as long as it is no larger. Default: 1 GiB. */
+  maxBlobRewriteBytes?: number;
 }
 
 const optionsSchema = z.strictObject({
@@ -20,17 +22,27 @@ const optionsSchema = z.strictObject({
     .min(0)
     .max(2 ** 31 - 1)
     .default(60_000),
+  maxBlobRewriteBytes: z
+    .number()
+    .min(0)
+    .or(z.literal(Infinity))
+    .default(2 ** 30),
 });
 
 /** Store, blobs and full-text search, each in a file of its own, so that any one can be replaced by name. */
 export function sqlite(options: SqliteOptions): { store: Store; blobs: BlobStore; search: Search } {
-  const { dir, busyTimeoutMs } = parseOptions(optionsSchema, options, 'sqlite options');
-  const file = (name: string, pageBytes: number, erases: boolean): ReturnType<typeof sqliteDatabase> =>
-    sqliteDatabase({ path: join(resolve(dir), name), pageBytes, busyTimeoutMs, erases });
+  const { dir, busyTimeoutMs, maxBlobRewriteBytes } = parseOptions(optionsSchema, options, 'sqlite options');
+  const file = (
+    name: string,
+    pageBytes: number,
+    erases: boolean,
+    maxRewriteBytes = Infinity,
+  ): ReturnType<typeof sqliteDatabase> =>
+    sqliteDatabase({ path: join(resolve(dir), name), pageBytes, busyTimeoutMs, erases, maxRewriteBytes });
   return {
     store: sqlStore(file('store.db', 4096, true)),
     // A compressed message is about 2 KiB, so pages of 4 KiB would stay half empty.
-    blobs: sqlBlobs(file('blobs.db', 32_768, true), sqliteBlobs),
+    blobs: sqlBlobs(file('blobs.db', 32_768, true, maxBlobRewriteBytes), sqliteBlobs),
     search: sqlSearch(file('search.db', 4096, false), fts5),
   };
 }

@@ -128,6 +128,9 @@ export function storeSuite(name: string, setUp: SetUp<Store>): void {
           expect(await backlog.count(where)).toBe(expected.filter((id) => waiting.includes(id)).length);
         }),
       );
+      expect(await store.read('a', ({ backlog }) => backlog.list({ where: 'deleted', limit: 9 }))).toEqual([
+        { messageId: uuid(99) },
+      ]);
       await fc.assert(property, { seed: SEED, numRuns: 500 });
     });
 

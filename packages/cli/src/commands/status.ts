@@ -42,6 +42,7 @@ function counts(status: Status): Line[] {
     ['Not indexed', needsCare(status.unindexed, 'mailkeep reindex indexes them')],
     ['Failed items', needsCare(status.failedItems, 'mailkeep status --skipped lists them')],
     ['Blobs to delete', formatNumber(status.blobsAwaitingDeletion)],
+    ['Purge', status.isPurgePending ? styled('warning', 'pending (background work finishes it)') : 'done'],
     ['Encryption', status.unencryptedBlobs === null ? 'off' : 'on'],
     ...(status.unencryptedBlobs
       ? [['Not encrypted', needsCare(status.unencryptedBlobs, 'mailkeep encrypt rewrites them')] as [string, Line]]

@@ -1,6 +1,6 @@
-import { z } from 'zod';
 import type { Json, JsonObject } from '../contracts/plugin.js';
 import type { Actor, Subject } from '../contracts/policy.js';
+import { dayOrTimeField } from '../fields.js';
 import { type Comparison, type Condition, type FilterValue, NOTHING } from '../filter/filter.js';
 import { cleanText, normalizeAddress, normalizeLabel } from '../text.js';
 
@@ -20,10 +20,9 @@ const text: Field = { read: cleanText };
 const id: Field = { read: (value) => cleanText(value).toLowerCase() };
 const address: Field = { read: normalizeAddress };
 const label: Field = { read: normalizeLabel };
-const isoTime = z.union([z.iso.date(), z.iso.datetime({ offset: true })]);
 const time: Field = {
   read(value) {
-    const iso = [value, `${value}Z`].find((candidate) => isoTime.safeParse(candidate).success);
+    const iso = [value, `${value}Z`].find((candidate) => dayOrTimeField.safeParse(candidate).success);
     return iso === undefined ? undefined : Date.parse(iso);
   },
 };

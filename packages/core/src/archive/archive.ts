@@ -9,9 +9,12 @@ import type { Actor, Permission } from '../contracts/policy.js';
 import type { Dashboard } from '../dashboard/dashboard.js';
 import type { ExportOptions, ExportResult } from '../export/export.js';
 import type { ExportStreamOptions } from '../export/stream.js';
+import type { Holds } from '../holds/api.js';
+import type { Cases } from '../holds/cases.js';
 import type { IngestOptions, IngestResult, RawMessage } from '../ingest/direct.js';
 import type { Messages } from '../messages/api.js';
 import type { RewriteResult } from '../originals/rewrite.js';
+import type { RetentionApi } from '../retention/api.js';
 import type { Runs } from '../runs/runs.js';
 import type { ReindexResult } from '../search/reindex.js';
 import type { SearchOptions, SearchPage } from '../search/search.js';
@@ -40,6 +43,9 @@ export interface ActorArchive {
   readonly messages: Messages;
   readonly sources: Sources;
   readonly runs: Runs;
+  readonly retention: RetentionApi;
+  readonly holds: Holds;
+  readonly cases: Cases;
   readonly dashboard: Dashboard;
   readonly users: Users;
   readonly roles: Roles;
@@ -59,6 +65,8 @@ export interface ActorArchive {
   /** Reads every original again, and rebuilds all that is derived from it. Search keeps working meanwhile. */
   reindex(options?: TaskOptions): Promise<ReindexResult>;
   status(): Promise<Status>;
+  /** Finishes removing what deleted mail has left in the index, the blobs and the plugins' files. Background work does too. */
+  purge(): Promise<void>;
   /**
    * Encrypts the blobs from before `encryption` was on, and moves old ones as `tiering` says. Background work does the
    * same every hour. Mail stays readable meanwhile, and an interrupted call is carried on by the next.
@@ -66,7 +74,7 @@ export interface ActorArchive {
   rewriteBlobs(options?: TaskOptions): Promise<RewriteResult>;
   /**
    * Makes the tenant's originals and credentials unreadable for good, and closes it to new mail. Needs
-   * `enableDeletion`, and asks every RetentionHook. What is not encrypted stays, such as subjects and the index.
+   * `enableDeletion` and no active hold, and asks every RetentionHook. What is not encrypted stays, such as subjects and the index.
    */
   destroyKey(): Promise<void>;
 }
@@ -83,6 +91,11 @@ export interface Archive extends TenantArchive {
   /** A tenant exists from its first write on. Its id has 1 to 128 characters, and case matters. */
   tenant(id: string): TenantArchive;
   tenants(): Promise<string[]>;
+  /**
+   * Deletes all of a tenant's mail, and then everything else of it but the audit chain and its key. Needs `enableDeletion`
+   * and no active hold, and asks every RetentionHook. If anything must stay, nothing is deleted.
+   */
+  removeTenant(id: string): Promise<{ deleted: number }>;
   /** The actor of a login token or an API key, in whichever tenant; `null` if it is unknown, expired or revoked. */
   authenticate(token: string): Promise<Actor | null>;
   /** Wraps every tenant's key with the present `secret` or wrapper. No mail is rewritten. */

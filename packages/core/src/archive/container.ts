@@ -36,11 +36,12 @@ export function wireKernel(options: CheckedOptions): Kernel {
   provide(KERNEL, (parts) => {
     const { blobs, tiering, clock, uploadDir, ...rest } = parts.resolve(OPTIONS);
     const { store, search, connectors, retentionHooks, policy = caslPolicy() } = rest;
-    const { enableDeletion, limits, reach, audit, loginMs, leaseMs, maintenanceCron } = rest;
+    const { enableDeletion, retention, limits, reach, audit, loginMs, leaseMs, maintenanceCron } = rest;
     return {
       ...{ store, search, connectors, retentionHooks, policy },
-      ...{ enableDeletion, limits, reach, audit, loginMs, leaseMs, maintenanceCron },
+      ...{ enableDeletion, retention, limits, reach, audit, loginMs, leaseMs, maintenanceCron },
       blobs: tieredBlobs(blobs, tiering?.blobs),
+      scrubbers: [...new Set([search, blobs, tiering?.blobs ?? blobs, store])].filter((plugin) => plugin.scrub),
       tierAfterDays: tiering?.afterDays,
       uploads: new UploadFolder(uploadDir),
       keys: parts.resolve(KEYS),

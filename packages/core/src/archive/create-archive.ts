@@ -1,8 +1,13 @@
 import { authenticate } from '../accounts/credentials.js';
+import { scrubAtClose } from '../deletion/purge.js';
+import { removeTenant } from '../deletion/tenant.js';
+import { parseOptions } from '../errors.js';
+import { tenantIdField } from '../fields.js';
 import { rotateSecret } from '../keys/rotate.js';
 import { handleJob, startBackground } from '../queue/background.js';
 import type { Archive } from './archive.js';
 import { SYSTEM_TENANT, scopeOf, tenantIds } from './kernel.js';
+import { methodsFor } from './method.js';
 import { checkStorage, startKernel } from './open.js';
 import type { ArchiveOptions } from './options.js';
 import { tenantArchive } from './tenant-archive.js';
@@ -18,6 +23,8 @@ export async function createArchive(options: ArchiveOptions): Promise<Archive> {
     authenticate: (token) => lifecycle.run('check the token', undefined, () => authenticate(kernel, String(token))),
     tenant: (id) => tenantArchive(kernel, id),
     tenants: () => lifecycle.run('list the tenants', undefined, () => tenantIds(store)),
+    removeTenant: async (id) =>
+      methodsFor(kernel, parseOptions(tenantIdField, id, 'tenant id'))('remove the tenant', null, removeTenant)(),
     rotateSecret: () =>
       lifecycle.run('rotate the secret', undefined, (signal) =>
         rotateSecret(scopeOf(kernel, SYSTEM_TENANT, 'system:host', signal)),
@@ -33,6 +40,6 @@ export async function createArchive(options: ArchiveOptions): Promise<Archive> {
           throw error;
         });
       }),
-    close: () => lifecycle.close(),
+    close: () => lifecycle.close(() => scrubAtClose(kernel)),
   };
 }

@@ -1,12 +1,16 @@
 import { asMailkeepError, MailkeepError } from '../errors.js';
+import type { HoldChange } from '../holds/hold.js';
 import type { Email } from '../messages/email.js';
-import type { Run } from '../runs/run.js';
+import type { RetentionRun, Run } from '../runs/run.js';
 
 /** Each comes after its commit. They are not replayed after a crash; the audit chain is the durable record. */
 export interface ArchiveEvents {
   archived: { tenantId: string; emails: Email[] };
   deleted: { tenantId: string; emails: Email[] };
   runFinished: { tenantId: string; run: Run };
+  /** Also when it begins to await approval. */
+  retentionRunEnded: { tenantId: string; run: RetentionRun };
+  holdChanged: { tenantId: string } & HoldChange;
   /** Something failed that no call of the host's could reject with. */
   error: { tenantId: string | null; error: MailkeepError };
 }
@@ -23,6 +27,8 @@ export class Events {
     archived: new Set(),
     deleted: new Set(),
     runFinished: new Set(),
+    retentionRunEnded: new Set(),
+    holdChanged: new Set(),
     error: new Set(),
   };
 

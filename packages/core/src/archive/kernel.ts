@@ -2,6 +2,7 @@ import type { Origin } from '../access/actor.js';
 import type { WaitingEvent } from '../audit/shared.js';
 import type { BlobStore } from '../contracts/blob-store.js';
 import type { Connector } from '../contracts/connector.js';
+import type { StoragePlugin } from '../contracts/plugin.js';
 import type { Actor, Permissions, Policy } from '../contracts/policy.js';
 import type { Job, Queue } from '../contracts/queue.js';
 import type { RetentionHook } from '../contracts/retention-hook.js';
@@ -33,6 +34,9 @@ export interface Kernel {
   uploads: UploadFolder;
   retentionHooks: readonly RetentionHook[];
   enableDeletion: boolean;
+  retention: { cron: string | null; approvalThreshold?: number };
+  /** The plugins that have files to wipe after a deletion. */
+  scrubbers: readonly StoragePlugin[];
   keys: Keyring;
   tierAfterDays: number | undefined;
   leaseMs: number;
@@ -49,7 +53,7 @@ export interface Kernel {
   /** The reads and denials that wait for their audit entry, by tenant. */
   auditLines: Map<string, WaitingEvent[]>;
   /** `runHere` is there as long as nothing takes jobs from the default queue. */
-  background: { runHere?(job: Job): void };
+  background: { runHere?(job: Job): void; hasPurged?: boolean };
 }
 
 /** One call's view of the kernel: for whom, on which tenant, and until when. */

@@ -39,15 +39,16 @@ export class Lifecycle {
     }
   }
 
-  /** Closes every plugin even if one fails, and then rejects with the first failure. */
-  close(): Promise<void> {
-    this.#closing ??= this.#close();
+  /** Closes every plugin even if one fails, and then rejects with the first failure. `lastWork` must not reject. */
+  close(lastWork?: () => Promise<void>): Promise<void> {
+    this.#closing ??= this.#close(lastWork);
     return this.#closing;
   }
 
-  async #close(): Promise<void> {
+  async #close(lastWork?: () => Promise<void>): Promise<void> {
     for (const controller of this.#calls.values()) controller.abort(closed());
     await Promise.allSettled(this.#calls.keys());
+    await lastWork?.();
     let failure: MailkeepError | undefined;
     for (const plugin of this.#started.toReversed()) {
       try {

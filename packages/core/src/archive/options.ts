@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import { Cron } from 'croner';
 import { z } from 'zod';
 import type { BlobStore } from '../contracts/blob-store.js';
 import type { Connector } from '../contracts/connector.js';
@@ -7,6 +8,7 @@ import type { Queue } from '../contracts/queue.js';
 import type { RetentionHook } from '../contracts/retention-hook.js';
 import type { Search } from '../contracts/search.js';
 import type { Store } from '../contracts/store.js';
+import { messageOf } from '../errors.js';
 import type { KeyWrapper } from '../keys/wrapping.js';
 import { type ReachOptions, reachSchema } from '../reach/reach.js';
 import { DAY_MS } from '../time.js';
@@ -30,7 +32,13 @@ export interface ArchiveOptions {
   loginMs?: number;
   /** An actor's reads, searches and downloads are always audited; with `hostReads`, the host's are too. */
   audit?: { hostReads?: boolean };
-  /** Allows `messages.delete`. Default: false. */
+  retention?: {
+    /** When background work runs retention, in UTC; `null` for never. Default: daily at 02:00. */
+    cron?: string | null;
+    /** A run that finds more expired messages than this waits for approval. Default: none waits. */
+    approvalThreshold?: number;
+  };
+  /** Allows every deletion but retention's: by hand, by query, by erasure, of a tenant or its key. Default: false. */
   enableDeletion?: boolean;
   /** Wraps the tenants' data keys, which encrypt credentials and mail. At least 16 characters; use 32 random bytes. */
   secret?: string;
@@ -66,6 +74,14 @@ function implementing<T>(contract: string, methods: (keyof T & string)[]): z.Zod
 
 const providersOf = ({ provider, aliases = [] }: Connector): string[] => [provider, ...aliases];
 
+const cronSchema = z.string().superRefine((pattern, context) => {
+  try {
+    new Cron(pattern, { utcOffset: 0 }).nextRun();
+  } catch (error) {
+    context.addIssue(messageOf(error));
+  }
+});
+
 const blobStore = implementing<BlobStore>('BlobStore', ['put', 'get', 'list', 'delete']);
 
 export const optionsSchema = z.strictObject({
@@ -96,6 +112,9 @@ export const optionsSchema = z.strictObject({
     .max(365 * DAY_MS)
     .default(7 * DAY_MS),
   audit: z.strictObject({ hostReads: z.boolean().default(false) }).prefault({}),
+  retention: z
+    .strictObject({ cron: cronSchema.nullable().default('0 2 * * *'), approvalThreshold: z.int().min(0).optional() })
+    .prefault({}),
   enableDeletion: z.boolean().default(false),
   secret: z.string().min(16).optional(),
   previousSecrets: z.array(z.string()).default([]),

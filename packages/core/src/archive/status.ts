@@ -1,3 +1,5 @@
+import { pendingPurge } from '../deletion/pending.js';
+import { systemScope } from '../keys/keyring.js';
 import { pages } from '../paging.js';
 import { checkIndex } from '../search/index-health.js';
 import type { Scope } from './kernel.js';
@@ -16,6 +18,8 @@ export interface Status {
   failedItems: number;
   /** Blobs that nothing uses any more but that are still in the blob store, those under a lock included. */
   blobsAwaitingDeletion: number;
+  /** Deleted mail may still have traces in the index or the files. `purge` or background work removes them. */
+  isPurgePending: boolean;
   /** Blobs from before encryption was switched on. `null` while it is off. */
   unencryptedBlobs: number | null;
   auditEntries: number;
@@ -30,6 +34,7 @@ export async function status(scope: Scope): Promise<Status> {
     for (const { keys, lease } of page)
       if (!lease || isAbandoned(lease, scope.now())) blobsAwaitingDeletion += keys.length;
   }
+  const notes = [await scope.read(pendingPurge), await systemScope(scope).read(pendingPurge)];
   return scope.read(async ({ messages, sources, chunks, backlog, skipped, audit }) => {
     const { count, sizeBytes } = await messages.totals();
     return {
@@ -40,6 +45,7 @@ export async function status(scope: Scope): Promise<Status> {
       unindexed: await backlog.count(),
       failedItems: await skipped.count({ kind: 'failed' }),
       blobsAwaitingDeletion,
+      isPurgePending: notes.some((note) => note !== undefined),
       unencryptedBlobs: scope.keys.isEncrypting ? await chunks.count({ isEncrypted: false }) : null,
       auditEntries: await audit.count(),
     };

@@ -6,14 +6,18 @@ import { authApi } from '../accounts/auth.js';
 import { profileApi } from '../accounts/profile.js';
 import { usersApi } from '../accounts/users.js';
 import { dashboardApi } from '../dashboard/dashboard.js';
+import { purge } from '../deletion/purge.js';
 import { invalidField, parseOptions } from '../errors.js';
 import { exportMessages } from '../export/export.js';
 import { exportStream } from '../export/stream.js';
 import { tenantIdField } from '../fields.js';
+import { holdsApi } from '../holds/api.js';
+import { casesApi } from '../holds/cases.js';
 import { ingest } from '../ingest/direct.js';
 import { destroyKey } from '../keys/destroy.js';
 import { messagesApi } from '../messages/api.js';
 import { rewriteBlobs } from '../originals/rewrite.js';
+import { retentionApi } from '../retention/api.js';
 import { runsApi } from '../runs/runs.js';
 import { reindex } from '../search/reindex.js';
 import { search } from '../search/search.js';
@@ -55,6 +59,9 @@ function actorArchive({ limits }: Kernel, tenantId: string, method: Method): Act
     messages: messagesApi(method),
     sources: sourcesApi(method),
     runs: runsApi(method),
+    retention: retentionApi(method),
+    holds: holdsApi(method),
+    cases: casesApi(method),
     dashboard: dashboardApi(method),
     users: usersApi(method),
     roles: rolesApi(method),
@@ -66,6 +73,7 @@ function actorArchive({ limits }: Kernel, tenantId: string, method: Method): Act
     verify: method('verify', 'manage:all', verify),
     reindex: method('reindex', 'manage:all', reindex),
     status: method('read the status', 'manage:all', status),
+    purge: method('purge deleted mail', 'manage:all', purge),
     rewriteBlobs: method('rewrite the blobs', 'manage:all', rewriteBlobs),
     destroyKey: method('destroy the key', 'manage:all', destroyKey),
   };

@@ -29,6 +29,10 @@ export interface AuditEvent extends Partial<Pick<AuditRecord, 'result' | 'severi
   targetType:
     | 'ArchivedEmail'
     | 'IngestionSource'
+    | 'RetentionPolicy'
+    | 'RetentionLabel'
+    | 'LegalHold'
+    | 'LegalCase'
     | 'Role'
     | 'User'
     | 'ApiKey'

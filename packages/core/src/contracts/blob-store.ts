@@ -1,7 +1,7 @@
-import type { Plugin } from './plugin.js';
+import type { StoragePlugin } from './plugin.js';
 
 /** Keeps opaque bytes. A key has up to 64 characters of `a-z`, `0-9` and `-`. */
-export interface BlobStore extends Plugin {
+export interface BlobStore extends StoragePlugin {
   /**
    * Resolves once every blob would survive a power loss. Putting a key again replaces it. Storage that keeps versions
    * gives each key's, so that the kernel reads the very one that it wrote.

@@ -9,6 +9,12 @@ export interface Plugin {
   close?(): Promise<void>;
 }
 
+/** A plugin that stores mail or what is derived from it. */
+export interface StoragePlugin extends Plugin {
+  /** Wipes what deleted data has left in its files. The kernel calls it after deletions, and less often if it is slow. */
+  scrub?(): Promise<void>;
+}
+
 export type Json = null | boolean | number | string | Json[] | JsonObject;
 
 export interface JsonObject {

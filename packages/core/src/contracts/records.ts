@@ -169,16 +169,18 @@ export interface RunCounts {
   failed: number;
 }
 
-export type RunStatus = 'running' | 'completed' | 'failed' | 'cancelled';
+export type RunStatus = 'running' | 'completed' | 'failed' | 'cancelled' | 'awaiting_approval';
 
 export interface RunRecord {
   id: string;
-  kind: 'sync' | 'reindex';
+  kind: 'sync' | 'reindex' | 'retention';
   sourceId: string | null;
   status: RunStatus;
   /** Which there are depends on the kind. */
   counts: Record<string, number>;
   progress: number | null;
+  /** What else its kind needs in order to carry on. */
+  state: JsonObject;
   startedAt: number;
   finishedAt: number | null;
   error: string | null;

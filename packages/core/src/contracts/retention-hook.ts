@@ -1,16 +1,22 @@
 import type { Email } from '../messages/email.js';
+import type { Retention } from '../retention/explain.js';
 import type { Plugin } from './plugin.js';
 
-/** Is asked before every deletion. An error is a veto of the whole request. */
+/** Is asked before every deletion, about the messages that no hold protects. An error is a veto of them all. */
 export interface RetentionHook extends Plugin {
   /** Names the messages that must stay. */
   beforeDelete(request: DeletionRequest): Promise<Veto[]>;
 }
 
+export type DeletionReason = 'ManualDeletion' | 'RetentionExpiration' | 'Erasure';
+
 export interface DeletionRequest {
   tenantId: string;
-  reason: 'ManualDeletion' | 'RetentionExpiration' | 'Erasure';
-  emails: readonly Email[];
+  reason: DeletionReason;
+  /** Nothing will be deleted, whatever the answer. */
+  dryRun: boolean;
+  /** Each with what the policies and its label say of it. */
+  emails: readonly (Email & { retention: Retention })[];
 }
 
 export interface Veto {

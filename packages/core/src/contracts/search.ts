@@ -1,11 +1,11 @@
 import type { Comparison, Condition, Filter, FilterFields } from '../filter/filter.js';
-import type { Plugin } from './plugin.js';
+import type { StoragePlugin } from './plugin.js';
 
 /**
  * A rebuildable index. The kernel cuts text into terms and folds them, for documents and queries alike, so that every
  * engine gives the same answers. An engine splits at spaces and treats the terms as opaque.
  */
-export interface Search extends Plugin {
+export interface Search extends StoragePlugin {
   /** Stays the same until the index is lost or replaced, upon which the kernel rebuilds it. */
   identity(): Promise<string>;
   /** Adds or replaces documents, each id at most once a call. Resolves once they are durable and searchable. */

@@ -1,5 +1,5 @@
 import type { Filter } from '../filter/filter.js';
-import type { Plugin } from './plugin.js';
+import type { StoragePlugin } from './plugin.js';
 import type {
   AuditRecord,
   BacklogRecord,
@@ -21,9 +21,20 @@ import type {
   UploadRecord,
   UserRecord,
 } from './records.js';
+import type {
+  CaseRecord,
+  HoldRecord,
+  LabelRecord,
+  LinkRecord,
+  MessageLabelRecord,
+  PolicyRecord,
+  ReportItemRecord,
+  RetentionEventRecord,
+  StandingQueryRecord,
+} from './retention-records.js';
 
 /** The only source of truth. Transactions are not nested, and their repositories see one tenant only. If one is lost with its connection, the Store may run its `work` again. */
-export interface Store extends Plugin {
+export interface Store extends StoragePlugin {
   /** Runs `work` on one snapshot, without waiting for writers. */
   read<T>(tenantId: string, work: (repositories: Repositories) => Promise<T>): Promise<T>;
   /**
@@ -43,19 +54,28 @@ export interface Repositories {
   chunks: ChunkRepository;
   looseBlobs: Repository<LooseBlobsRecord, 'id'>;
   leases: Repository<LeaseRecord, 'name'>;
-  /** With a Filter: the entries whose message exists and passes it. */
-  backlog: Repository<BacklogRecord, 'messageId', Filter>;
+  /** With a Filter: the entries whose message exists and passes it. With `deleted`: those whose message is gone. */
+  backlog: Repository<BacklogRecord, 'messageId', Filter | 'deleted'>;
   sources: Repository<SourceRecord, 'id', Having<SourceRecord, 'provider'>>;
   cursors: Repository<CursorRecord, 'key', Having<CursorRecord, 'sourceId'>>;
   runs: Repository<RunRecord, 'id', Having<RunRecord, 'kind' | 'sourceId' | 'status'>>;
   skipped: Repository<SkippedRecord, 'key', Having<SkippedRecord, 'sourceId' | 'runId' | 'mailbox' | 'kind'>>;
-  audit: Repository<AuditRecord, 'id'>;
+  audit: Repository<AuditRecord, 'id', Having<AuditRecord, 'targetType' | 'targetId' | 'result'>>;
   settings: Repository<SettingRecord, 'name'>;
   roles: Repository<RoleRecord, 'id'>;
   users: Repository<UserRecord, 'id', Having<UserRecord, 'email' | 'externalId'>>;
   credentials: Repository<CredentialRecord, 'id', Having<CredentialRecord, 'hash' | 'userId' | 'kind'>>;
   throttles: Repository<ThrottleRecord, 'key'>;
   uploads: Repository<UploadRecord, 'id'>;
+  policies: Repository<PolicyRecord, 'id'>;
+  labels: Repository<LabelRecord, 'id'>;
+  messageLabels: Repository<MessageLabelRecord, 'messageId', Having<MessageLabelRecord, 'labelId'>>;
+  retentionEvents: Repository<RetentionEventRecord, 'id'>;
+  holds: Repository<HoldRecord, 'id', Having<HoldRecord, 'id' | 'isActive' | 'caseId'>>;
+  cases: Repository<CaseRecord, 'id'>;
+  links: Repository<LinkRecord, 'key', Having<LinkRecord, 'ownerId' | 'messageId' | 'isReleased'>>;
+  standingQueries: Repository<StandingQueryRecord, 'ownerId'>;
+  reportItems: Repository<ReportItemRecord, 'key', Having<ReportItemRecord, 'runId' | 'outcome'>>;
 }
 
 /** The records in which each field given has that value, or one of those values. */

@@ -5,6 +5,7 @@ import { type Kernel, type Scope, SYSTEM_TENANT, scopeOf, tenantIds } from '../a
 import { checkStorage, startKernel } from '../archive/open.js';
 import type { ArchiveOptions } from '../archive/options.js';
 import { type Progress, progressCounter, type TaskOptions, taskShape } from '../archive/progress.js';
+import { purgeTenant, scrub } from '../deletion/purge.js';
 import { MailkeepError, parseOptions } from '../errors.js';
 import { sweepBlobs } from '../originals/loose-blobs.js';
 import { drainBacklog } from '../search/indexer.js';
@@ -107,7 +108,10 @@ async function copyAll(source: Kernel, target: Kernel, signal: AbortSignal, opti
     result.messages += await to.read(({ messages }) => messages.count());
     const advance = counter(to, 'index', await to.read(({ backlog }) => backlog.count()));
     countFailed(id, (await drainBacklog(to, advance)).length);
+    // Mail that was deleted since an earlier copy leaves no trace in this one either.
+    await purgeTenant(to);
   }
+  await scrub(system, { isForced: true });
   await system.write(({ settings }) => settings.delete([COPY_SETTING]));
   return result;
 }

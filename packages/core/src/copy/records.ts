@@ -1,6 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Scope } from '../archive/kernel.js';
 import type { Repositories, Repository } from '../contracts/store.js';
+import { PURGE_SETTING } from '../deletion/pending.js';
+import { SCRUB_SETTING } from '../deletion/purge.js';
 import { pages } from '../paging.js';
 import { INDEX_SETTING } from '../search/index-health.js';
 
@@ -9,7 +11,7 @@ export const COPY_SETTING = 'unfinished copy';
 
 /** They speak of one place's blobs, index, files and processes. Every other repository is copied, whenever it was added. */
 const LOCAL = new Set<keyof Repositories>(['chunks', 'looseBlobs', 'backlog', 'leases', 'throttles', 'uploads']);
-const LOCAL_SETTINGS = new Set<unknown>([INDEX_SETTING, COPY_SETTING]);
+const LOCAL_SETTINGS = new Set<unknown>([INDEX_SETTING, COPY_SETTING, PURGE_SETTING, SCRUB_SETTING]);
 const PAGE_SIZE = 200;
 
 type Row = Record<string, unknown>;

@@ -1,23 +1,19 @@
 import { z } from 'zod';
-import { Denial } from '../access/denial.js';
-import { allowedMail, requireMessage } from '../access/mail.js';
+import { allowedMail, passes, requireMessage } from '../access/mail.js';
 import type { Scope } from '../archive/kernel.js';
 import { taskShape } from '../archive/progress.js';
-import type { AuditEvent } from '../audit/entry.js';
 import { recordRead } from '../audit/shared.js';
 import { invalidField, parseOptions } from '../errors.js';
 import type { Filter } from '../filter/filter.js';
 import { filterSchema } from '../filter/normalize.js';
 import { notFound } from '../ids.js';
-import { toEmail } from '../messages/email.js';
-import { groupByWeight } from '../paging.js';
 import { type SearchFilters, searchFiltersSchema } from '../search/filters.js';
 import type { MessageFailure } from '../search/indexer.js';
 import { compileQuery, everyMatch } from '../search/matches.js';
-import { removeMessages } from './remove.js';
-import { askHooks, type Refusal } from './vetoes.js';
-
-const reason = 'ManualDeletion';
+import { deleteBatch, type Ground } from './delete-batch.js';
+import { clearAll, deleteAllCleared, refuseUnlessAllClear } from './many.js';
+import { purgeSoon } from './purge.js';
+import { refused, requireDeletionOn } from './refusal.js';
 
 export interface DeleteMatchingOptions extends SearchFilters {
   /** It may be empty only beside a filter, so that a slip cannot delete everything. */
@@ -44,29 +40,27 @@ export const deleteMatchingSchema = searchFiltersSchema.extend({
   skipRefused: z.boolean().optional(),
 });
 
-type Target = Pick<AuditEvent, 'targetType' | 'targetId'>;
+const optionsSchema = deleteMatchingSchema.extend({ filter: filterSchema.optional(), signal: taskShape.signal });
 
-export function refused(target: Target, { reason: message, cause }: Omit<Refusal, 'id'>): Denial {
-  const event = { actionType: 'DELETE', ...target, details: { reason, refusal: message } } as const;
-  return new Denial({ code: 'DELETION_REFUSED', message, cause }, event);
-}
-
-export function requireDeletionOn({ enableDeletion }: Scope, target: Target): void {
-  if (!enableDeletion)
-    throw refused(target, { reason: 'Deletion by hand is off. The option enableDeletion allows it.' });
+function byHand(scope: Scope): Ground {
+  const allowed = allowedMail(scope, 'delete');
+  return {
+    reason: 'ManualDeletion',
+    objection: (_verdict, message) => (passes(allowed, message) ? null : 'The caller may no longer delete it.'),
+  };
 }
 
 export async function deleteMessage(scope: Scope, id: string): Promise<void> {
-  const message = await scope.read((repositories) => requireMessage(scope, repositories, id, 'delete'));
+  await scope.read((repositories) => requireMessage(scope, repositories, id, 'delete'));
   const target = { targetType: 'ArchivedEmail', targetId: id } as const;
   requireDeletionOn(scope, target);
-  const [refusal] = await askHooks(scope, reason, [toEmail(message)]);
-  if (refusal) throw refused(target, refusal);
-  if ((await removeMessages(scope, reason, [id])).length === 0) throw notFound('message', id);
+  const { deleted, refusals } = await deleteBatch(scope, [id], byHand(scope));
+  if (refusals[0]) throw refused(target, refusals[0]);
+  if (deleted.length === 0) throw notFound('message', id);
+  await purgeSoon(scope);
 }
 
 export async function deleteMatching(scope: Scope, options: DeleteMatchingOptions): Promise<DeleteMatchingResult> {
-  const schema = deleteMatchingSchema.extend({ filter: filterSchema.optional(), signal: taskShape.signal });
   const {
     query = '',
     filter,
@@ -74,7 +68,7 @@ export async function deleteMatching(scope: Scope, options: DeleteMatchingOption
     skipRefused,
     signal: _,
     ...filters
-  } = parseOptions(schema, options, 'delete options');
+  } = parseOptions(optionsSchema, options, 'delete options');
   if (query.trim() === '' && !filter && Object.values(filters).every((value) => value === undefined)) {
     throw invalidField('query', 'Give a query or a filter. The empty query would delete everything.');
   }
@@ -85,34 +79,11 @@ export async function deleteMatching(scope: Scope, options: DeleteMatchingOption
     await compileQuery(scope, query, filters),
     allowedMail(scope, 'delete', filter),
   );
-
-  const ids: string[] = [];
-  const refusals: Refusal[] = [];
-  for await (const page of matches.pages) {
-    const vetoes = await askHooks(scope, reason, page.map(toEmail));
-    refusals.push(...vetoes);
-    ids.push(...page.map(({ id }) => id).filter((id) => !vetoes.some((veto) => veto.id === id)));
-  }
-  const result = { matched: ids.length + refusals.length, deleted: 0, dryRun };
-  const [first] = refusals;
-  if (dryRun) {
-    // The query is left out: it would keep words of the mail that is about to go.
-    await recordRead(scope, {
-      actionType: 'SEARCH',
-      targetId: null,
-      details: { view: 'delete', total: result.matched },
-    });
-  } else if (first && !skipRefused) {
-    const count = `${refusals.length} of the ${result.matched} matches must stay, so none was deleted`;
-    throw refused(target, {
-      ...first,
-      reason: `${count}; skipRefused deletes the rest. Message ${first.id}: ${first.reason}`,
-    });
-  } else {
-    for (const batch of groupByWeight(ids, () => 1, 500)) {
-      scope.signal.throwIfAborted();
-      result.deleted += (await removeMessages(scope, reason, batch)).length;
-    }
-  }
-  return { ...result, refused: refusals.map((each) => ({ id: each.id, reason: each.reason })) };
+  const plan = await clearAll(scope, matches.pages, byHand(scope), { dryRun });
+  // The query is left out: it would keep words of the mail that is about to go.
+  if (dryRun)
+    await recordRead(scope, { actionType: 'SEARCH', targetId: null, details: { view: 'delete', total: plan.matched } });
+  else if (!skipRefused) refuseUnlessAllClear(target, plan, '; skipRefused deletes the rest');
+  const { deleted, refusals } = dryRun ? { ...plan, deleted: 0 } : await deleteAllCleared(scope, plan);
+  return { matched: plan.matched, deleted, refused: refusals.map(({ id, reason }) => ({ id, reason })), dryRun };
 }

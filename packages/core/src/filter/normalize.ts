@@ -1,14 +1,12 @@
 import { z } from 'zod';
+import { dayOrTimeField } from '../fields.js';
 import { cleanText, normalizeAddress, normalizeLabel } from '../text.js';
 import type { Filter, FilterField, FilterValue } from './filter.js';
 
 const text = z.string().transform(cleanText);
 const label = z.string().transform(normalizeLabel);
 const address = z.string().transform(normalizeAddress);
-const time = z.union([
-  z.int(),
-  z.union([z.iso.datetime({ offset: true }), z.iso.date()]).transform((iso) => Date.parse(iso)),
-]);
+const time = z.union([z.int(), dayOrTimeField.transform((iso) => Date.parse(iso))]);
 
 const VALUES: Record<FilterField, z.ZodType<FilterValue>> = {
   id: text,

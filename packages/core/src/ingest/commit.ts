@@ -5,8 +5,10 @@ import type { MessageRecord } from '../contracts/records.js';
 import type { SearchDocument } from '../contracts/search.js';
 import type { Repositories } from '../contracts/store.js';
 import { MailkeepError } from '../errors.js';
+import { announceHolds, type HoldChange } from '../holds/hold.js';
 import { refuseIfDestroyed } from '../keys/keyring.js';
-import { toEmail } from '../messages/email.js';
+import { linkArrivals } from '../links/standing.js';
+import { emailsOf } from '../messages/email.js';
 import { referToChunks } from '../originals/references.js';
 import { type NewChunk, withStaged } from '../originals/stage.js';
 import { toDocument } from '../search/document.js';
@@ -30,6 +32,7 @@ export interface Committed extends Pick<Plan, 'outcomes' | 'messages'> {
   documents: SearchDocument[];
   /** Changed too, but their text must be read again for the index. */
   staleIds: string[];
+  holdChanges: HoldChange[];
 }
 
 /** Makes the blobs durable, then commits the messages, their audit entry and their index backlog at once. */
@@ -48,9 +51,13 @@ export async function commitBatch(scope: Scope, batch: Batch): Promise<Committed
       },
     );
     if (!committed) continue;
+    announceHolds(scope, committed.holdChanges);
     const stored = committed.outcomes.filter(({ kind }) => kind === 'stored');
     if (stored.length > 0 && scope.events.has('archived')) {
-      const emails = stored.map(({ messageId }) => toEmail(committed.messages.get(messageId) as MessageRecord));
+      const emails = await emailsOf(
+        scope,
+        stored.map(({ messageId }) => committed.messages.get(messageId) as MessageRecord),
+      );
       scope.events.emit('archived', { tenantId: scope.tenantId, emails });
     }
     return committed;
@@ -97,6 +104,7 @@ async function applyPlan(scope: Scope, repositories: Repositories, batch: Batch,
     await repositories.backlog.put([...added.keys(), ...updated].map((messageId) => ({ messageId })));
   }
   await repositories.identities.put(plan.identities);
+  const holdChanges = await linkArrivals(scope, repositories, documents);
   await batch.alongside?.(repositories, outcomes);
-  return { outcomes, messages, documents, staleIds };
+  return { outcomes, messages, documents, staleIds, holdChanges };
 }

@@ -10,7 +10,7 @@ import type { MessageRecord } from '../contracts/records.js';
 import { MailkeepError, parseOptions } from '../errors.js';
 import { addressField } from '../fields.js';
 import { isEverything } from '../filter/simplify.js';
-import { type Email, toEmail } from '../messages/email.js';
+import { type Email, emailsOf, toEmail } from '../messages/email.js';
 import { groupByWeight } from '../paging.js';
 import { indexCommitted } from '../search/indexer.js';
 import { directSourceId } from '../sources/direct.js';
@@ -96,7 +96,7 @@ async function archiveBatch(scope: Scope, chosenId: string | undefined, batch: W
   const sightings = (await allDone(parcels.map((parcel) => prepareArrivals(scope, parcel)))).flat();
   for (const [i, outcome] of (await archiveSightings(scope, sourceId, sightings)).entries()) {
     if (outcome instanceof Error) batch[i]?.reject(outcome);
-    else batch[i]?.resolve({ ...toEmail(outcome.message), isDuplicate: outcome.isDuplicate });
+    else batch[i]?.resolve(outcome.result);
   }
 }
 
@@ -111,13 +111,13 @@ async function ingestUnderRules(
   const sourceId = await permittedSourceId(scope, caller, sighting, chosenId);
   const [outcome] = (await archiveSightings(scope, sourceId, [sighting])) as [Archived];
   if (outcome instanceof Error) throw outcome;
-  const { message, isDuplicate } = outcome;
+  const { message, result } = outcome;
   // Who may not read it learns only what it sent, and not what others have said of the same message.
   const mayRead = passes((await permissionsOf(scope, caller)).filter('read'), message);
-  return { ...toEmail(mayRead ? message : newRecord(message.id, sourceId, sighting)), isDuplicate };
+  return mayRead ? result : { ...result, ...toEmail(newRecord(message.id, sourceId, sighting), false) };
 }
 
-type Archived = { message: MessageRecord; isDuplicate: boolean } | MailkeepError;
+type Archived = { message: MessageRecord; result: IngestResult } | MailkeepError;
 
 async function archiveSightings(scope: Scope, sourceId: string, sightings: Sighting[]): Promise<Archived[]> {
   const committed = await commitBatch(scope, { sourceId, runId: null, sightings });
@@ -128,9 +128,11 @@ async function archiveSightings(scope: Scope, sourceId: string, sightings: Sight
     for (const message of await scope.read(({ messages }) => messages.get(repeated)))
       committed.messages.set(message.id, message);
   }
+  const emails = new Map((await emailsOf(scope, [...committed.messages.values()])).map((email) => [email.id, email]));
   return committed.outcomes.map(({ kind, messageId }) => {
     const message = committed.messages.get(messageId);
-    if (message) return { message, isDuplicate: kind === 'duplicate' };
+    const email = emails.get(messageId);
+    if (message && email) return { message, result: { ...email, isDuplicate: kind === 'duplicate' } };
     return new MailkeepError('CONFLICT', `This is message ${messageId}, which was deleted and stays so.`);
   });
 }

@@ -1,8 +1,6 @@
 import type { Scope } from '../archive/kernel.js';
-import { refused, requireDeletionOn } from '../deletion/by-hand.js';
-import { askHooks } from '../deletion/vetoes.js';
+import { clearTenant, refuseIfAnyHold } from '../deletion/tenant.js';
 import { isMailkeepError, MailkeepError } from '../errors.js';
-import { toEmail } from '../messages/email.js';
 import { isEncryptedBlob } from '../originals/blob-format.js';
 import { fetchBlob } from '../originals/chunk-reader.js';
 import { sweepBlobs } from '../originals/loose-blobs.js';
@@ -12,13 +10,7 @@ import { putKey, storedKey } from './keyring.js';
 /** It deletes all of a tenant's originals at once, so it asks what a deletion asks. */
 export async function destroyKey(scope: Scope): Promise<void> {
   const target = { targetType: 'SystemSettings', targetId: 'dataKey' } as const;
-  requireDeletionOn(scope, target);
-  let asked = 0;
-  for await (const page of pages(scope.read, ({ messages }) => messages)) {
-    const [refusal] = await askHooks(scope, 'ManualDeletion', page.map(toEmail));
-    if (refusal) throw refused(target, refusal);
-    asked += page.length;
-  }
+  const { matched: asked } = await clearTenant(scope, target);
   await sweepBlobs(scope);
   if (await hasPlainLeftovers(scope)) {
     throw new MailkeepError(
@@ -27,6 +19,7 @@ export async function destroyKey(scope: Scope): Promise<void> {
     );
   }
   await scope.write(async (repositories) => {
+    await refuseIfAnyHold(repositories, target);
     const stored = await storedKey(repositories);
     if (stored && 'destroyedAt' in stored) return;
     if (!stored) throw new MailkeepError('NOT_FOUND', 'This tenant has no key: nothing of it is encrypted.');

@@ -21,7 +21,7 @@ export interface Messages {
   list(options?: ListMessagesOptions): Promise<Page<Email>>;
   /** Checks the message and each attachment against its hash. */
   integrity(id: string): Promise<IntegrityResult[]>;
-  /** Needs `enableDeletion`, and asks every RetentionHook. The message does not come back from its source. */
+  /** Needs `enableDeletion`, is refused under a hold, and asks every RetentionHook. The message does not come back from its source. */
   delete(id: string): Promise<void>;
   /** The same for every match that the caller may delete. */
   deleteMatching(options: DeleteMatchingOptions): Promise<DeleteMatchingResult>;

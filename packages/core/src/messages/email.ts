@@ -1,4 +1,6 @@
+import type { Scope } from '../archive/kernel.js';
 import type { Attachment, MessageRecord, Recipient, SentAtSource } from '../contracts/records.js';
+import { listAll } from '../paging.js';
 import { isoTime } from '../time.js';
 
 /** One original in one mailbox of one source. Times are ISO 8601 in UTC, and addresses are in lower case. */
@@ -57,7 +59,18 @@ export interface EmailDetail extends Email {
   itemKey: string | null;
 }
 
-export function toEmail(message: MessageRecord): Email {
+export async function emailsOf({ read }: Scope, messages: readonly MessageRecord[]): Promise<Email[]> {
+  if (messages.length === 0) return [];
+  const held = await read(async ({ links, holds }) => {
+    const linked = await listAll(links, { messageId: messages.map(({ id }) => id), isReleased: false });
+    const owners = await holds.get([...new Set(linked.map(({ ownerId }) => ownerId))]);
+    const active = new Set(owners.flatMap(({ id, isActive }) => (isActive ? id : [])));
+    return new Set(linked.flatMap(({ ownerId, messageId }) => (active.has(ownerId) ? messageId : [])));
+  });
+  return messages.map((message) => toEmail(message, held.has(message.id)));
+}
+
+export function toEmail(message: MessageRecord, isOnLegalHold: boolean): Email {
   return {
     id: message.id,
     threadId: message.threadId,
@@ -77,7 +90,7 @@ export function toEmail(message: MessageRecord): Email {
     storageHashSha256: message.sha256,
     sizeBytes: message.sizeBytes,
     hasAttachments: message.hasAttachments,
-    isOnLegalHold: false,
+    isOnLegalHold,
     fingerprint: message.fingerprint,
     parseError: message.parseError,
     isTextCut: message.isTextCut,

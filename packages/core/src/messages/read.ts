@@ -14,7 +14,7 @@ import { numberedPages, type Page, type PageOptions, readPage } from '../paging.
 import { mayDo, requireSource, toSource } from '../sources/source.js';
 import { isoTime } from '../time.js';
 import { attachmentContent } from './attachment.js';
-import { type Email, type EmailDetail, toEmail } from './email.js';
+import { type Email, type EmailDetail, emailsOf } from './email.js';
 
 export interface ListMessagesOptions extends PageOptions {
   /** From 1. A cursor is quicker far into a list, and is not shifted by new mail. */
@@ -44,14 +44,15 @@ export async function getMessage(scope: Scope, id: string): Promise<EmailDetail>
   const limit = scope.limits.maxPageSize;
   const others = (await scope.read(({ messages }) => messages.list({ where, limit }))).filter((m) => m.id !== id);
   const thread = [message, ...others].slice(0, limit).sort((a, b) => a.sentAt - b.sentAt || (a.id < b.id ? -1 : 1));
+  const emails = await emailsOf(scope, thread);
   await recordRead(scope, { actionType: 'READ', targetId: id, details: {} });
   return {
-    ...toEmail(message),
+    ...(emails[thread.indexOf(message)] as Email),
     text,
     html,
     headers,
     attachments: message.attachments,
-    thread: thread.map(toEmail),
+    thread: emails,
     sentAtOffset: message.sentAtOffset,
     receivedAt: isoTime(message.receivedAt),
     sourceTime: isoTime(message.sourceTime),
@@ -105,7 +106,7 @@ export async function listMessages(scope: Scope, options: ListMessagesOptions = 
   const result = await scope.read(({ messages }) => readPage(messages, z.uuid(), listing));
   const details = { view: 'list', sourceId, filter, shown: result.items.length, total: result.total };
   await recordRead(scope, { actionType: 'READ', targetId: null, details });
-  return { ...result, items: result.items.map(toEmail) };
+  return { ...result, items: await emailsOf(scope, result.items) };
 }
 
 async function visibleSource(scope: Scope, id: string): Promise<Filter> {

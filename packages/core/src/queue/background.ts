@@ -1,7 +1,11 @@
 import { exclusively } from '../archive/exclusive.js';
-import { type Kernel, type Scope, scopeOf, tenantIds } from '../archive/kernel.js';
+import { type Kernel, type Scope, SYSTEM_TENANT, scopeOf, tenantIds } from '../archive/kernel.js';
 import type { Job } from '../contracts/queue.js';
+import { PURGE_SETTING } from '../deletion/pending.js';
+import { purgeSoon, scrub } from '../deletion/purge.js';
+import { startIfDue } from '../enforcement/schedule.js';
 import { isMailkeepError } from '../errors.js';
+import { linkOlderMail } from '../links/backfill.js';
 import { sweepBlobs } from '../originals/loose-blobs.js';
 import { rewriteBlobs } from '../originals/rewrite.js';
 import { listAll } from '../paging.js';
@@ -26,6 +30,10 @@ const JOBS = new Map<string, Work>([
   ['inspect', inspect],
   ['index', alone((scope) => drainBacklog(scope))],
   ['sweep', alone(sweepBlobs)],
+  ['purge', alone(purgeSoon)],
+  ['scrub', (scope) => scrub(scope)],
+  ['link', alone((scope) => linkOlderMail(scope))],
+  ['retention', startIfDue],
   ['rewrite', alone((scope) => rewriteBlobs(scope))],
   ['run', alone((scope, { targetId = '' }) => workOnRun(scope, targetId))],
 ]);
@@ -36,13 +44,16 @@ async function inspect(scope: Scope): Promise<void> {
   await closeAbandonedRuns(scope);
   await sweepUploads(scope).catch((error: unknown) => events.fail(error, tenantId, 'Could not remove old uploads'));
   await checkIndex(scope).catch((error: unknown) => events.fail(error, tenantId, 'Could not check the search index'));
+  await startIfDue(scope);
   const jobs = await scope.read(
-    async ({ runs, backlog, looseBlobs }): Promise<Job[]> => [
+    async ({ runs, backlog, looseBlobs, settings, standingQueries }): Promise<Job[]> => [
       ...(await listAll(runs, { status: 'running' })).flatMap(({ id, job }) =>
         job ? { name: 'run', targetId: id } : [],
       ),
       ...(await backlog.list({ limit: 1 })).map(() => ({ name: 'index' })),
       ...(await looseBlobs.list({ limit: 1 })).map(() => ({ name: 'sweep' })),
+      ...(await settings.get([PURGE_SETTING])).map(() => ({ name: 'purge' })),
+      ...((await listAll(standingQueries)).some(({ pendingToken }) => pendingToken) ? [{ name: 'link' }] : []),
     ],
   );
   for (const job of jobs) await queue.enqueue({ ...job, tenantId });
@@ -67,6 +78,7 @@ export async function startBackground(kernel: Kernel): Promise<void> {
   kernel.background.runHere = undefined;
   const schedules = new Map([['inspect', kernel.maintenanceCron]]);
   if (kernel.keys.isEncrypting || kernel.tierAfterDays !== undefined) schedules.set('rewrite', REWRITE_CRON);
+  if (kernel.retention.cron !== null) schedules.set('retention', kernel.retention.cron);
   for (const [name, cron] of schedules) {
     await queue.schedule({ name }, cron);
     await queue.enqueue({ name });
@@ -79,5 +91,7 @@ async function runJob(kernel: Kernel, job: Job, signal: AbortSignal): Promise<vo
     await JOBS.get(job.name)?.(scopeOf(kernel, job.tenantId, 'system:worker', signal), job);
   } else {
     for (const tenantId of await tenantIds(kernel.store)) await kernel.queue.enqueue({ ...job, tenantId });
+    if (job.name === 'inspect' && kernel.scrubbers.length > 0)
+      await kernel.queue.enqueue({ name: 'scrub', tenantId: SYSTEM_TENANT });
   }
 }

@@ -18,19 +18,42 @@ const WATCH_MS = 250;
 const EVENTS: Record<RunRecord['kind'], Pick<AuditEvent, 'actionType' | 'targetType'>> = {
   sync: { actionType: 'SYNC', targetType: 'IngestionSource' },
   reindex: { actionType: 'REINDEX', targetType: 'IngestionSource' },
+  retention: { actionType: 'UPDATE', targetType: 'SystemEvent' },
 };
+
+export interface Ending {
+  status: RunStatus;
+  error: string | null;
+}
+
+export function endingWith(error: string | null): Ending {
+  return { status: error === null ? 'completed' : 'failed', error };
+}
+
+function eventOf(
+  { id, kind, sourceId, state }: Pick<RunRecord, 'id' | 'kind' | 'sourceId' | 'state'>,
+  details: object,
+): AuditEvent {
+  const own = kind === 'retention' ? { action: 'RetentionRun', dryRun: state.dryRun } : {};
+  return { ...EVENTS[kind], targetId: sourceId ?? id, details: { runId: id, ...own, ...details } };
+}
+
+export function addCounts(counts: RunRecord['counts'], added: RunRecord['counts']): RunRecord['counts'] {
+  return {
+    ...counts,
+    ...Object.fromEntries(Object.entries(added).map(([name, more]) => [name, (counts[name] ?? 0) + more])),
+  };
+}
 
 export async function beginRun(
   scope: Scope,
   repositories: Repositories,
-  fields: Pick<RunRecord, 'kind' | 'sourceId' | 'counts' | 'job'>,
+  fields: Pick<RunRecord, 'kind' | 'sourceId' | 'counts' | 'job'> & Partial<Pick<RunRecord, 'state'>>,
 ): Promise<RunRecord> {
-  const id = uuidv7();
-  await appendAudit(scope, repositories, [
-    { ...EVENTS[fields.kind], targetId: fields.sourceId, details: { runId: id, status: 'running' } },
-  ]);
+  const run = { id: uuidv7(), state: {}, ...fields };
+  await appendAudit(scope, repositories, [eventOf(run, { status: 'running' })]);
   const open = { status: 'running', progress: null, finishedAt: null, error: null, lease: null } as const;
-  return renewRun(scope, repositories, { id, ...fields, startedAt: scope.now(), ...open });
+  return renewRun(scope, repositories, { ...run, startedAt: scope.now(), ...open });
 }
 
 /** Also takes a run back that another process has wrongly given up for dead. Fails the transaction of a cancelled one. */
@@ -47,7 +70,7 @@ export async function advanceRun(
   scope: Scope,
   repositories: Repositories,
   id: string,
-  change: (run: RunRecord) => Partial<Pick<RunRecord, 'counts' | 'progress'>>,
+  change: (run: RunRecord) => Partial<Pick<RunRecord, 'counts' | 'progress' | 'state'>>,
 ): Promise<RunRecord> {
   const run = await findById(repositories.runs, 'run', id);
   return renewRun(scope, repositories, { ...run, ...change(run), job: run.job && { ...run.job, attempts: 0 } });
@@ -61,26 +84,24 @@ export async function finishRun(
   error: string | null,
 ): Promise<RunRecord> {
   const progress = status === 'completed' ? 1 : run.progress;
-  const finished = { ...run, status, error, progress, finishedAt: scope.now(), lease: null, job: null };
+  const finished = {
+    ...run,
+    status,
+    error,
+    progress,
+    finishedAt: status === 'awaiting_approval' ? null : scope.now(),
+    lease: null,
+    job: null,
+  };
   await repositories.runs.put([finished]);
   await appendAudit(scope, repositories, [
-    {
-      ...EVENTS[run.kind],
-      targetId: run.sourceId,
-      result: status === 'failed' ? 'failure' : 'success',
-      details: { runId: run.id, status, error, ...run.counts },
-    },
+    { ...eventOf(run, { status, error, ...run.counts }), result: status === 'failed' ? 'failure' : 'success' },
   ]);
   return finished;
 }
 
 /** Finishes a run and tells the host, unless whoever cancelled it has done both. */
-export async function endRun<T extends AnyRun = Run>(
-  scope: Scope,
-  id: string,
-  status: RunStatus,
-  error: string | null,
-): Promise<T> {
+export async function endRun<T extends AnyRun = Run>(scope: Scope, id: string, { status, error }: Ending): Promise<T> {
   const { record, wasOpen } = await scope.write(async (repositories) => {
     const run = await findById(repositories.runs, 'run', id);
     if (run.status === 'cancelled') return { record: run, wasOpen: false };
@@ -93,8 +114,13 @@ export async function endRun<T extends AnyRun = Run>(
 export function announceEnd(scope: Scope, record: RunRecord): void {
   const { tenantId, events } = scope;
   const run = toRun<AnyRun>(scope, record);
-  events.log(run.status === 'failed' || record.counts.failed ? 'warn' : 'info', 'A run finished', { tenantId, run });
+  events.log(
+    run.status === 'failed' || record.counts.failed || record.counts.errors ? 'warn' : 'info',
+    'A run finished',
+    { tenantId, run },
+  );
   if (run.kind === 'sync') events.emit('runFinished', { tenantId, run });
+  if (run.kind === 'retention') events.emit('retentionRunEnded', { tenantId, run });
 }
 
 /** Records as failed the runs whose process is gone. */

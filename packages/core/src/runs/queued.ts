@@ -1,19 +1,21 @@
 import type { Scope } from '../archive/kernel.js';
 import type { RunJob, RunRecord } from '../contracts/records.js';
+import { enforce } from '../enforcement/enforce.js';
 import { type ErrorCode, isMailkeepError, messageOf } from '../errors.js';
 import { reindexSource } from '../sources/reindex.js';
 import { readQueued } from '../sources/sync.js';
-import { endRun, untilCancelled } from './course.js';
+import { type Ending, endingWith, endRun, untilCancelled } from './course.js';
 
 /** Attempts in a row that commit nothing. A message that kills its worker must not do so for ever. */
 const MAX_ATTEMPTS = 20;
 /** After these the run stays open, for the next worker that finds it. */
 const PASSING: ErrorCode[] = ['UNAVAILABLE', 'DISK_FULL', 'LEASE_LOST', 'CLOSED'];
 
-/** Each carries a run on from where the store says it is, and gives the error with which it ends, if any. */
-const WORK: Record<RunRecord['kind'], (scope: Scope, run: RunRecord & { job: RunJob }) => Promise<string | null>> = {
+/** Each carries a run on from where the store says it is. */
+const WORK: Record<RunRecord['kind'], (scope: Scope, run: RunRecord & { job: RunJob }) => Promise<Ending>> = {
   sync: readQueued,
   reindex: reindexSource,
+  retention: enforce,
 };
 
 /** `scope` holds the run's lease. */
@@ -28,13 +30,13 @@ export async function workOnRun(scope: Scope, id: string): Promise<void> {
   if (!run) return;
 
   const isLast = run.job.attempts >= MAX_ATTEMPTS;
-  let error: string | null = `It was given up after ${MAX_ATTEMPTS} attempts without progress.`;
+  let ending = endingWith(`It was given up after ${MAX_ATTEMPTS} attempts without progress.`);
   try {
-    if (run.job.attempts <= MAX_ATTEMPTS) error = await untilCancelled(scope, id, (own) => WORK[run.kind](own, run));
+    if (run.job.attempts <= MAX_ATTEMPTS) ending = await untilCancelled(scope, id, (own) => WORK[run.kind](own, run));
   } catch (thrown) {
     scope.signal.throwIfAborted();
     if (!isLast && PASSING.some((code) => isMailkeepError(thrown, code))) throw thrown;
-    error = messageOf(thrown);
+    ending = endingWith(messageOf(thrown));
   }
-  await endRun(scope, id, error === null ? 'completed' : 'failed', error);
+  await endRun(scope, id, ending);
 }

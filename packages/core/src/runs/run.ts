@@ -29,8 +29,24 @@ export interface ReindexRun extends RunState {
   failed: number;
 }
 
+/** One enforcement of the retention rules. */
+export interface RetentionRun extends RunState {
+  kind: 'retention';
+  dryRun: boolean;
+  evaluated: number;
+  /** Past their period and under no hold when they were evaluated. */
+  expired: number;
+  /** Under an active hold, whether past their period or not. */
+  held: number;
+  deleted: number;
+  /** Expired, but a hook has kept them. */
+  vetoed: number;
+  /** Kept because they are in doubt or a hook failed. The report names each. */
+  errors: number;
+}
+
 /** Later releases may add kinds. */
-export type AnyRun = Run | ReindexRun;
+export type AnyRun = Run | ReindexRun | RetentionRun;
 
 export const INTERRUPTED = 'Its process ended before it finished. The next run carries on.';
 
@@ -43,7 +59,8 @@ export function toRun<T extends AnyRun = Run>(scope: Scope, record: RunRecord): 
   const { id, kind, sourceId, counts, progress } = record;
   const { status, error } = isInterrupted(scope, record) ? { status: 'failed' as const, error: INTERRUPTED } : record;
   const times = { startedAt: isoTime(record.startedAt), finishedAt: isoTime(record.finishedAt) };
-  return { id, kind, sourceId, status, ...counts, progress, ...times, error } as T;
+  const own = kind === 'retention' ? { dryRun: record.state.dryRun } : { sourceId };
+  return { id, kind, ...own, status, ...counts, progress, ...times, error } as T;
 }
 
 export async function liveRuns(

@@ -7,7 +7,7 @@ import { mayDo, requireSource, toSource } from '../sources/source.js';
 import { type AnyRun, toRun } from './run.js';
 
 export interface Runs {
-  /** For whoever may read or sync its source. */
+  /** For whoever may read or sync its source. A retention run is for super admins. */
   get(id: string): Promise<AnyRun>;
 }
 

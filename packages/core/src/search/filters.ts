@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import type { Query } from '../contracts/search.js';
-import { addressField } from '../fields.js';
+import { dayOrTimeField } from '../fields.js';
 import { NOTHING } from '../filter/filter.js';
-import { cleanText } from '../text.js';
+import { cleanText, normalizeAddress } from '../text.js';
 import { DAY_MS } from '../time.js';
 import { address } from './operators.js';
 import { join } from './query.js';
@@ -28,11 +28,11 @@ function oneOrMore(
 }
 
 const text = z.string().overwrite(cleanText).min(1).max(500);
-const day = z.union([z.iso.date(), z.iso.datetime({ offset: true })], 'Expected a day such as 2024-01-31').optional();
+const day = dayOrTimeField.optional();
 
 export const searchFiltersSchema = z.strictObject({
   sources: oneOrMore(text),
-  mailboxes: oneOrMore(addressField),
+  mailboxes: oneOrMore(text),
   from: oneOrMore(text),
   to: oneOrMore(text),
   dateFrom: day,
@@ -48,7 +48,7 @@ export function filtersQuery(filters: SearchFilters): Query | undefined {
   const endOf = (iso: string): number => Date.parse(iso) + (iso.includes('T') ? 0 : DAY_MS - 1);
   return join('and', [
     anyOf(sources, (value) => ({ op: 'eq', field: 'ingestionSourceId', value })),
-    anyOf(mailboxes, (value) => ({ op: 'eq', field: 'userEmail', value })),
+    anyOf(mailboxes, (value) => ({ op: 'eq', field: 'userEmail', value: normalizeAddress(value) })),
     anyOf(from, (value) => address(['from'])({ value, isPrefix: false })),
     anyOf(to, (value) => address(['to', 'cc', 'bcc'])({ value, isPrefix: false })),
     dateFrom === undefined ? undefined : { op: 'gte', field: 'sentAt', value: Date.parse(dateFrom) },

@@ -1,5 +1,6 @@
 import type { Scope } from '../archive/kernel.js';
 import type { SearchDocument } from '../contracts/search.js';
+import { notePurge } from '../deletion/pending.js';
 import { messageOf } from '../errors.js';
 import { BATCH_BYTES, ITEM_BYTES } from '../ingest/sightings.js';
 import { groupByWeight, pages } from '../paging.js';
@@ -62,7 +63,11 @@ export async function indexFromStore(scope: Scope, ids: string[]): Promise<Messa
   const gone = ids.filter((id) => !stored.has(id));
   if (gone.length > 0) {
     await askEngine(scope, () => scope.search.remove(scope.tenantId, gone));
-    await scope.write(({ backlog }) => backlog.delete(gone));
+    await scope.write(async (repositories) => {
+      await repositories.backlog.delete(gone);
+      // An indexer that was slow may have put them back after their purge.
+      await notePurge(repositories);
+    });
   }
   const failures: MessageFailure[] = [];
   for (const group of groupByWeight(messages, ({ sizeBytes }) => sizeBytes + ITEM_BYTES, BATCH_BYTES)) {

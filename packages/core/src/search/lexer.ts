@@ -9,6 +9,7 @@ export interface TermToken {
   operator: string | undefined;
   value: string;
   isPrefix: boolean;
+  isQuoted: boolean;
 }
 
 /** `from:(a OR b)` */
@@ -56,8 +57,8 @@ export function tokenize(query: string, isOperator: (name: string) => boolean): 
       if (operator && query[at] === '(') {
         tokens.push({ kind: 'operator', position, operator });
       } else {
-        const { value, isPrefix, length } = readValue(query.slice(at));
-        tokens.push({ kind: 'term', position, operator, value, isPrefix });
+        const { length, ...value } = readValue(query.slice(at));
+        tokens.push({ kind: 'term', position, operator, ...value });
         at += length;
       }
     }
@@ -65,17 +66,17 @@ export function tokenize(query: string, isOperator: (name: string) => boolean): 
   return tokens.filter((token) => !open.includes(token));
 }
 
-function readValue(text: string): { value: string; isPrefix: boolean; length: number } {
+function readValue(text: string): Pick<TermToken, 'value' | 'isPrefix' | 'isQuoted'> & { length: number } {
   const close = QUOTE.test(text.charAt(0)) ? closingQuote(text) : -1;
   if (close > 0) {
     const isPrefix = text[close + 1] === '*';
     const value = text.slice(1, close).replaceAll('\\"', '"');
-    return { value, isPrefix, length: close + (isPrefix ? 2 : 1) };
+    return { value, isPrefix, isQuoted: true, length: close + (isPrefix ? 2 : 1) };
   }
   // Brackets inside a word, as in a URL, are part of it when they close there too.
   const word = /^(?:[^\s()]|\([^\s()]*\))+/.exec(text)?.[0] ?? text.charAt(0);
   const value = word.replace(new RegExp(`^${QUOTE.source}`), '');
-  return { value: value.replace(/\*+$/, ''), isPrefix: value.endsWith('*'), length: word.length };
+  return { value: value.replace(/\*+$/, ''), isPrefix: value.endsWith('*'), isQuoted: false, length: word.length };
 }
 
 function closingQuote(text: string): number {

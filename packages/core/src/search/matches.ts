@@ -11,18 +11,13 @@ import { filtersQuery, type SearchFilters } from './filters.js';
 import { askEngine, markMissing } from './index-health.js';
 import { drainBacklog, type MessageFailure } from './indexer.js';
 import { parseQuery } from './parse-query.js';
-import { isFilter, join, leavesOf, mapLeaves } from './query.js';
+import { isFilter, join, namesSources, withSourceIds } from './query.js';
 
-/** Parses a query, and lets `source:` mean a name as well as an id. */
-export async function compileQuery(scope: Scope, text: string, filters: SearchFilters = {}): Promise<Query> {
-  const query = join('and', [parseQuery(text, scope.limits), filtersQuery(filters)]) ?? EVERYTHING;
-  if (!leavesOf(query).some((leaf) => leaf.op === 'eq' && leaf.field === 'ingestionSourceId')) return query;
-  const sources = await scope.read(allSources);
-  return mapLeaves(query, (leaf) => {
-    if (leaf.op !== 'eq' || leaf.field !== 'ingestionSourceId') return leaf;
-    const meant = sources.filter(({ id, name }) => name === leaf.value || id === String(leaf.value).toLowerCase());
-    return { op: 'in', field: leaf.field, values: meant.map(({ id }) => id) };
-  });
+/** Parses a query unless that is done, and adds the filters of a search form. */
+export async function compileQuery(scope: Scope, text: string | Query, filters: SearchFilters = {}): Promise<Query> {
+  const parsed = typeof text === 'string' ? parseQuery(text, scope.limits) : text;
+  const query = join('and', [parsed, filtersQuery(filters)]) ?? EVERYTHING;
+  return namesSources(query) ? withSourceIds(query, await scope.read(allSources)) : query;
 }
 
 export interface Matches {

@@ -15,7 +15,7 @@ export interface QueryLimits {
  * `-` binds tightest, then the implied AND, then OR. Punctuation alone is passed over beside other terms, and a query
  * of nothing else matches nothing: it must never become the empty query, which matches everything.
  */
-export function parseQuery(input: string, limits: QueryLimits): Query {
+export function parseQuery(input: string, limits: QueryLimits, onPlainWord?: (word: Query) => void): Query {
   if (input.length > limits.maxQueryLength) {
     throw new MailkeepError(
       'INVALID_QUERY',
@@ -39,6 +39,7 @@ export function parseQuery(input: string, limits: QueryLimits): Query {
         next++;
       } else {
         const part = unit(depth, operator);
+        if (part && depth === 0 && token.kind === 'term' && !token.operator && !token.isQuoted) onPlainWord?.(part);
         if (part) alternatives.at(-1)?.push(part);
       }
     }

@@ -7,7 +7,7 @@ export function join(op: 'and' | 'or', parts: (Query | undefined)[]): Query | un
   return of.length > 1 ? { op, of } : of[0];
 }
 
-export function mapLeaves(query: Query, change: (leaf: Comparison | TextMatch) => Query): Query {
+function mapLeaves(query: Query, change: (leaf: Comparison | TextMatch) => Query): Query {
   switch (query.op) {
     case 'and':
     case 'or':
@@ -38,4 +38,17 @@ export function wantedText(query: Query, isNegated = false): TextMatch[] {
   if (query.op === 'and' || query.op === 'or') return query.of.flatMap((part) => wantedText(part, isNegated));
   if (query.op === 'not') return wantedText(query.of, !isNegated);
   return query.op === 'text' && !isNegated ? [query] : [];
+}
+
+export function namesSources(query: Query): boolean {
+  return leavesOf(query).some((leaf) => leaf.op === 'eq' && leaf.field === 'ingestionSourceId');
+}
+
+/** Lets `source:` mean a name as well as an id. */
+export function withSourceIds(query: Query, sources: readonly { id: string; name: string }[]): Query {
+  return mapLeaves(query, (leaf) => {
+    if (leaf.op !== 'eq' || leaf.field !== 'ingestionSourceId') return leaf;
+    const meant = sources.filter(({ id, name }) => name === leaf.value || id === String(leaf.value).toLowerCase());
+    return { op: 'in', field: leaf.field, values: meant.map(({ id }) => id) };
+  });
 }

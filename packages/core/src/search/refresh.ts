@@ -5,9 +5,11 @@ import { appendAudit } from '../audit/chain.js';
 import type { MessageRecord } from '../contracts/records.js';
 import type { SearchDocument } from '../contracts/search.js';
 import { isMailkeepError } from '../errors.js';
+import { announceHolds } from '../holds/hold.js';
 import type { Derived } from '../ingest/derive.js';
 import { parseFailure } from '../ingest/sightings.js';
 import { linkThreads } from '../ingest/threads.js';
+import { linkArrivals } from '../links/standing.js';
 import { Originals, orDamage } from '../originals/read.js';
 import { recordText, toDocument } from './document.js';
 import type { MessageFailure } from './indexer.js';
@@ -32,7 +34,7 @@ export async function refreshMessages(scope: Scope, messages: readonly MessageRe
     }),
   );
 
-  const documents = await scope.write(async (repositories) => {
+  const { documents, holdChanges } = await scope.write(async (repositories) => {
     const current = new Map((await repositories.messages.get(messages.map(({ id }) => id))).map((m) => [m.id, m]));
     // One that changed meanwhile is in the backlog again, and is read anew.
     const unchanged = parsed.filter(({ before }) => current.get(before.id)?.revision === before.revision);
@@ -60,8 +62,9 @@ export async function refreshMessages(scope: Scope, messages: readonly MessageRe
         { actionType: 'REINDEX', targetType: 'SystemEvent', targetId: null, details: { corrected: ids } },
       ]);
     }
-    return result;
+    return { documents: result, holdChanges: await linkArrivals(scope, repositories, result) };
   });
+  announceHolds(scope, holdChanges);
   return { documents: documents.sort((a, b) => (a.id < b.id ? -1 : 1)), unreadable };
 }
 

@@ -9,7 +9,7 @@ import { parseOptions } from '../errors.js';
 import type { Filter } from '../filter/filter.js';
 import { filterSchema } from '../filter/normalize.js';
 import { allOf, isEverything } from '../filter/simplify.js';
-import { type Email, toEmail } from '../messages/email.js';
+import { type Email, emailsOf } from '../messages/email.js';
 import { Originals, READ_AHEAD_BYTES, readWeight } from '../originals/read.js';
 import { decodeCursor, encodeCursor, groupByWeight, numberedPages, type PageOptions } from '../paging.js';
 import { type SearchFilters, searchFiltersSchema } from './filters.js';
@@ -46,6 +46,9 @@ export interface SearchPage {
   unindexed: number;
 }
 
+/** Deleted mail that is still in the index is kept out of the total, up to this many. It is never among the hits. */
+const MAX_LEFT_OUT = 50_000;
+
 const cursorSchema = z.strictObject({
   sort: z.string(),
   offset: z.int().min(0).optional(),
@@ -64,7 +67,6 @@ export async function search(scope: Scope, text = '', options: SearchOptions = {
   const { limit, cursor, sort, page = 1, filter: own, snippets, collapse, ...filters } = checked;
   const query = await compileQuery(scope, parseOptions(z.string(), text, 'query'), filters);
   const allowed = allowedMail(scope, 'search');
-  const filter = allOf(allowed, own);
   const position = decodeCursor(
     cursorSchema.refine((value) => value.sort === sort),
     cursor,
@@ -73,7 +75,15 @@ export async function search(scope: Scope, text = '', options: SearchOptions = {
 
   await checkIndex(scope);
   // Counted first: a message indexed during the query must not be missing from both the hits and this count.
-  const unindexed = await scope.read(({ backlog }) => backlog.count(allowed));
+  const { unindexed, deleted } = await scope.read(async ({ backlog }) => ({
+    unindexed: await backlog.count(allowed),
+    deleted: (await backlog.list({ where: 'deleted', limit: MAX_LEFT_OUT })).map(({ messageId }) => messageId),
+  }));
+  const filter = allOf(
+    allowed,
+    own,
+    deleted.length > 0 ? { op: 'not', of: { op: 'in', field: 'id', values: deleted } } : undefined,
+  );
   const request = {
     query,
     filter: isEverything(filter) ? undefined : filter,
@@ -107,11 +117,15 @@ export async function search(scope: Scope, text = '', options: SearchOptions = {
         wantedText(query),
       )
     : [];
+  const emails = await emailsOf(
+    scope,
+    shown.map(({ message }) => message),
+  );
   const last = result.hits.length > limit ? found.at(-1) : undefined;
   const next =
     last && (sort === 'relevance' ? { offset: offset + limit } : { after: { id: last.id, sentAt: last.sentAt } });
   return {
-    hits: shown.map(({ message, copies }, i) => ({ ...toEmail(message), snippet: passages[i] ?? null, copies })),
+    hits: emails.map((email, i) => ({ ...email, snippet: passages[i] ?? null, copies: shown[i]?.copies ?? [] })),
     total,
     nextCursor: next ? encodeCursor({ sort, ...next }) : null,
     unindexed,

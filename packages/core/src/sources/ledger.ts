@@ -5,7 +5,7 @@ import type { Repositories } from '../contracts/store.js';
 import { keyOf } from '../hash.js';
 import type { Outcome } from '../ingest/plan.js';
 import type { Sighting } from '../ingest/sightings.js';
-import { advanceRun } from '../runs/course.js';
+import { addCounts, advanceRun } from '../runs/course.js';
 import { cleanText } from '../text.js';
 
 /** A connector's item after the workers have had it. */
@@ -75,7 +75,7 @@ export async function bookEntries(
   if (checkpoint?.cursor === null) await repositories.cursors.delete([ledger.cursorKey]);
   else if (checkpoint) await repositories.cursors.put([{ key: ledger.cursorKey, sourceId, cursor: checkpoint.cursor }]);
   return advanceRun(scope, repositories, runId, (run) => ({
-    counts: Object.fromEntries(Object.entries(counts).map(([name, added]) => [name, (run.counts[name] ?? 0) + added])),
+    counts: addCounts(run.counts, counts),
     progress: Number.isFinite(checkpoint?.progress) ? ledger.progressAt(checkpoint?.progress ?? 0) : run.progress,
   }));
 }

@@ -2,7 +2,7 @@ import type { Scope } from '../archive/kernel.js';
 import type { RunRecord } from '../contracts/records.js';
 import type { Filter } from '../filter/filter.js';
 import { pages } from '../paging.js';
-import { advanceRun, beginRun } from '../runs/course.js';
+import { advanceRun, beginRun, type Ending, endingWith } from '../runs/course.js';
 import { dispatchRun } from '../runs/dispatch.js';
 import { liveRuns, type ReindexRun, toRun } from '../runs/run.js';
 import { checkIndex } from '../search/index-health.js';
@@ -22,7 +22,7 @@ export async function startReindex(scope: Scope, sourceId: string): Promise<Rein
   return toRun<ReindexRun>(scope, run);
 }
 
-export async function reindexSource(scope: Scope, run: RunRecord): Promise<null> {
+export async function reindexSource(scope: Scope, run: RunRecord): Promise<Ending> {
   await checkIndex(scope);
   const where: Filter = { op: 'eq', field: 'ingestionSourceId', value: run.sourceId ?? '' };
   const total = await scope.read(({ messages }) => messages.count(where));
@@ -37,5 +37,5 @@ export async function reindexSource(scope: Scope, run: RunRecord): Promise<null>
     const progress = Math.min(1, (counts.indexed + counts.failed) / total);
     await scope.write((repositories) => advanceRun(scope, repositories, run.id, () => ({ counts, progress })));
   }
-  return null;
+  return endingWith(null);
 }

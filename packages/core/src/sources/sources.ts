@@ -11,7 +11,7 @@ import type { SourceRecord } from '../contracts/records.js';
 import type { Repositories } from '../contracts/store.js';
 import { asMailkeepError, isMailkeepError, MailkeepError, parseOptions } from '../errors.js';
 import { identifierField, nameField, refuseTakenName, withChanges } from '../fields.js';
-import { listAll } from '../paging.js';
+import { deleteAll } from '../paging.js';
 import { hasLimitedReach } from '../reach/reach.js';
 import { announceEnd } from '../runs/course.js';
 import { dispatchRun } from '../runs/dispatch.js';
@@ -127,9 +127,9 @@ export function deleteSource(scope: Scope, id: string): Promise<void> {
     if ((await liveRuns(scope, repositories, where)).length > 0) {
       throw new MailkeepError('CONFLICT', 'The source is being read. Cancel the run, or wait for it to end.');
     }
-    await cursors.delete((await listAll(cursors, where)).map(({ key }) => key));
-    await skipped.delete((await listAll(skipped, where)).map(({ key }) => key));
-    await runs.delete((await listAll(runs, where)).map((run) => run.id));
+    await deleteAll(cursors, where);
+    await deleteAll(skipped, where);
+    await deleteAll(runs, where);
     await sources.delete([id]);
     await appendAudit(scope, repositories, [sourceEvent('DELETE', id, { name, provider })]);
   });

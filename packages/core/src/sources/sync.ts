@@ -2,15 +2,15 @@ import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import { forbidden } from '../access/denial.js';
 import type { Scope } from '../archive/kernel.js';
-import { keepRenewing } from '../archive/lease.js';
 import { report, type TaskOptions, taskShape } from '../archive/progress.js';
 import type { ConnectorContext } from '../contracts/connector.js';
 import type { JsonObject } from '../contracts/plugin.js';
-import type { RunCounts, RunJob, RunRecord, RunStatus, SourceRecord } from '../contracts/records.js';
+import type { RunCounts, RunJob, RunRecord, SourceRecord } from '../contracts/records.js';
 import type { Repositories } from '../contracts/store.js';
-import { asMailkeepError, isMailkeepError, MailkeepError, messageOf, parseOptions } from '../errors.js';
+import { asMailkeepError, MailkeepError, parseOptions } from '../errors.js';
 import { sweepBlobs } from '../originals/loose-blobs.js';
-import { advanceRun, beginRun, closeAbandonedRuns, endRun, untilCancelled } from '../runs/course.js';
+import { attendRun } from '../runs/attend.js';
+import { beginRun, closeAbandonedRuns, type Ending, endingWith } from '../runs/course.js';
 import { dispatchRun, enqueueRun } from '../runs/dispatch.js';
 import { liveRuns, type Run, toRun } from '../runs/run.js';
 import { drainBacklog } from '../search/indexer.js';
@@ -45,29 +45,7 @@ export async function syncSource(scope: Scope, sourceId: string, options: SyncOp
   const { id } = await scope.write(async (repositories) =>
     beginSync(scope, repositories, await requireSource(repositories, sourceId), null),
   );
-
-  let status: RunStatus = 'failed';
-  let outcome: { error: unknown } | undefined;
-  let error: string | null = null;
-  // A slow source may commit nothing for longer than the lease.
-  const stopRenewing = keepRenewing(scope, () =>
-    scope.write((repositories) => advanceRun(scope, repositories, id, () => ({}))),
-  );
-  try {
-    error = await untilCancelled(scope, id, (own) => readSource(own, { id, sourceId }, context, options));
-    if (error === null) status = 'completed';
-  } catch (thrown) {
-    if (scope.signal.aborted) [status, outcome] = ['cancelled', { error: scope.signal.reason }];
-    else if (!isMailkeepError(thrown, 'CANCELLED')) [error, outcome] = [messageOf(thrown), { error: thrown }];
-  }
-  await stopRenewing();
-
-  const finished = await endRun<Run>(scope, id, status, error).catch((cause: unknown) => {
-    // The store is likely down, and the first error says more.
-    throw outcome ? outcome.error : cause;
-  });
-  if (outcome) throw outcome.error;
-  return finished;
+  return attendRun<Run>(scope, id, (own) => readSource(own, { id, sourceId }, context, options));
 }
 
 export async function enqueueSync(
@@ -132,7 +110,7 @@ export async function beginSync(
 export async function readQueued(
   scope: Scope,
   { id, sourceId, job, startedAt }: RunRecord & { job: RunJob },
-): Promise<string | null> {
+): Promise<Ending> {
   const source = await scope.read((repositories) => requireSource(repositories, sourceId ?? ''));
   const config = withoutNulls(await openSettings(scope, source.id, { ...source.settings, ...job.settings }));
   // An actor may have changed the stored settings since the host vouched for those of the run.
@@ -142,13 +120,13 @@ export async function readQueued(
   return readSource(scope, { id, sourceId: source.id }, context, {});
 }
 
-/** Gives the first error that cost a whole mailbox. */
+/** Ends with the first error that cost a whole mailbox. */
 async function readSource(
   scope: Scope,
   run: Reading['run'],
   given: ConnectorContext,
   options: SyncOptions,
-): Promise<string | null> {
+): Promise<Ending> {
   const connector = connectorFor(scope, given.provider);
   const context = { ...given, signal: scope.signal };
   const mailboxes = await untilAborted(scope.signal, async () => {
@@ -167,7 +145,7 @@ async function readSource(
     if (reason !== undefined) firstError ??= `${mailbox.address}: ${reason}`;
   }
   await tidyUp(scope);
-  return firstError;
+  return endingWith(firstError);
 }
 
 /** Finishes what this run or a crashed one has left. The mail is safe whether or not that works. */

@@ -10,7 +10,7 @@ import { DAY_MS } from '../time.js';
 /** An upload is a second, unencrypted copy of mail, so it is not kept for long. */
 export const UPLOAD_LIFE_MS = DAY_MS;
 
-export async function expiredUploads(scope: Scope, repositories: Repositories): Promise<UploadRecord[]> {
+async function expiredUploads(scope: Scope, repositories: Repositories): Promise<UploadRecord[]> {
   const expired = (await listAll(repositories.uploads)).filter(({ expiresAt }) => expiresAt <= scope.now());
   const busy = new Set(expired.length > 0 ? (await liveRuns(scope, repositories)).map((run) => run.sourceId) : []);
   return expired.filter(({ sourceIds }) => !sourceIds.some((id) => busy.has(id)));
@@ -27,4 +27,10 @@ export async function removeUploads(scope: Scope, records: UploadRecord[]): Prom
     if (basename(dirname(path)) === id) await rm(dirname(path), { recursive: true, force: true });
   }
   await scope.write(({ uploads }) => uploads.delete(records.map(({ id }) => id)));
+}
+
+/** An upload holds a copy of its source's mail, so it goes when any of that is deleted. */
+export async function expireUploadsOf({ uploads }: Repositories, sourceIds: ReadonlySet<string>): Promise<void> {
+  const affected = (await listAll(uploads)).filter((upload) => upload.sourceIds.some((id) => sourceIds.has(id)));
+  await uploads.put(affected.map((upload) => ({ ...upload, expiresAt: 0 })));
 }

@@ -17,7 +17,10 @@ export class WorkerPool {
   /** Takes over the memory of `request.bytes`, which must be its own: see `pack`. */
   run<Name extends keyof Tasks>(name: Name, request: Parameters<Tasks[Name]>[0]): Promise<ReturnType<Tasks[Name]>> {
     this.#pool ??= this.#create();
-    return this.#pool.run(request, { name, transferList: [request.bytes.buffer] as never });
+    return this.#pool.run(request, {
+      name,
+      transferList: ('bytes' in request ? [Object(request.bytes).buffer] : []) as never,
+    });
   }
 
   async close(): Promise<void> {

@@ -10,6 +10,8 @@ import { listHeaders, type ParseLimits, parseMessage } from '../mime/parse.js';
 import { makeSnippet, type Snippet } from '../search/snippet.js';
 import { asBuffer, pack } from './bytes.js';
 
+export { tryPattern } from '../retention/try-pattern.js';
+
 interface Request {
   bytes: Uint8Array;
   limits: ParseLimits;

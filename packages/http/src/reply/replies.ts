@@ -14,6 +14,7 @@ const ACTIVE_TYPE = /html|xml$|script|json|css|^multipart\//;
 
 export function withHeaders(reply: Response, { request, headers: added }: Exchange): Response {
   const headers = new Headers([...reply.headers, ...Object.entries(ALWAYS), ...added]);
+  if (request.method === 'HEAD') void reply.body?.cancel();
   return new Response(request.method === 'HEAD' ? null : reply.body, { status: reply.status, headers });
 }
 
@@ -32,6 +33,12 @@ export function download(
     webStream(content, (error) => root.reportError(error, 'A download broke off')),
     { headers },
   );
+}
+
+/** JSON that is too large to hold. */
+export function jsonStream({ root }: Exchange, content: Readable): Response {
+  const body = webStream(content, (error) => root.reportError(error, 'A reply broke off'));
+  return new Response(body, { headers: { 'content-type': 'application/json; charset=utf-8' } });
 }
 
 /** `Readable.toWeb` reads ahead without a bound on Node.js 20. */

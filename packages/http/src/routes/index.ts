@@ -2,8 +2,12 @@ import type { Route } from '../route.js';
 import { accountRoutes } from './accounts.js';
 import { authRoutes } from './auth.js';
 import { dashboardRoutes } from './dashboard.js';
+import { enforcementRoutes } from './enforcement.js';
+import { holdRoutes } from './holds.js';
 import { providerRoutes } from './identity-providers.js';
+import { labelRoutes } from './labels.js';
 import { mailRoutes } from './mail.js';
+import { policyRoutes } from './policies.js';
 import { searchRoutes } from './search.js';
 import { serviceRoutes } from './service.js';
 import { sourceRoutes } from './sources.js';
@@ -18,6 +22,8 @@ const groups = {
   'Users and roles': userRoutes,
   Sources: sourceRoutes,
   Mail: [...mailRoutes, ...searchRoutes],
+  Retention: [...policyRoutes, ...labelRoutes, ...enforcementRoutes],
+  'Legal holds': holdRoutes,
   Dashboard: dashboardRoutes,
 };
 

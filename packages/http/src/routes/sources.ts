@@ -4,7 +4,8 @@ import { runEvents } from '../reply/run-events.js';
 import { withFile } from '../request/multipart.js';
 import { type Media, route } from '../route.js';
 import { count, cursorQuery, id, pageOf, started, time } from '../schemas/common.js';
-import { anyRun, indexHealth, provider, skippedItem, source, sourceStats, syncRun } from '../schemas/sources.js';
+import { anyRun, syncRun } from '../schemas/runs.js';
+import { indexHealth, provider, skippedItem, source, sourceStats } from '../schemas/sources.js';
 
 const form: Media<FormData> = {
   media: ['multipart/form-data'],

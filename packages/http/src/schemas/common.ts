@@ -1,7 +1,10 @@
+import type { JsonObject } from '@mailkeep/core';
 import { z } from 'zod';
 import type { ErrorBody } from '../reply/errors.js';
 
 export const id = z.uuid();
+export const anyId = z.guid().toLowerCase();
+export const jsonObject = z.looseObject({}) as z.ZodType<JsonObject>;
 export const time = z.iso.datetime();
 export const count = z.int().min(0);
 

@@ -1,6 +1,6 @@
-import type { AnyRun, IndexHealth, Provider, Run, SkippedItem, Source, SourceStats } from '@mailkeep/core';
+import type { IndexHealth, Provider, SkippedItem, Source, SourceStats } from '@mailkeep/core';
 import { z } from 'zod';
-import { count, id, time } from './common.js';
+import { count, id, jsonObject, time } from './common.js';
 
 export const sourceStatus = z.enum(['active', 'paused', 'syncing', 'importing', 'imported', 'pending_auth', 'error']);
 
@@ -24,32 +24,8 @@ export const provider: z.ZodType<Provider> = z.object({
   provider: z.string(),
   connector: z.string(),
   mode: z.enum(['import', 'sync']),
-  schema: z.looseObject({}).describe('The JSON Schema of its providerConfig') as z.ZodType<Provider['schema']>,
+  schema: jsonObject.describe('The JSON Schema of its providerConfig'),
 });
-
-const runShape = {
-  id,
-  status: z.enum(['running', 'completed', 'failed', 'cancelled']),
-  progress: z.number().nullable(),
-  startedAt: time,
-  finishedAt: time.nullable(),
-  error: z.string().nullable(),
-};
-
-export const syncRun: z.ZodType<Run> = z
-  .object({
-    ...runShape,
-    kind: z.literal('sync'),
-    sourceId: id,
-    ...{ seen: count, stored: count, duplicates: count, excluded: count, failed: count },
-  })
-  .meta({ id: 'SyncRun' });
-
-const reindexRun = z
-  .object({ ...runShape, kind: z.literal('reindex'), sourceId: id, indexed: count, failed: count })
-  .meta({ id: 'ReindexRun' });
-
-export const anyRun: z.ZodType<AnyRun> = z.union([syncRun, reindexRun]);
 
 export const skippedItem: z.ZodType<SkippedItem> = z.object({
   kind: z.enum(['excluded', 'failed']),

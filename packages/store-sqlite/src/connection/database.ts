@@ -4,7 +4,7 @@ import { MailkeepError } from '@mailkeep/core';
 import { type Db, type SqlDatabase, Turns, withConnection } from '@mailkeep/store-sql';
 import { SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler } from 'kysely';
 import { sqliteDialect } from '../dialect.js';
-import type { ConnectionOptions } from './protocol.js';
+import { type ConnectionOptions, SCRUB } from './protocol.js';
 import { ConnectionThread } from './thread.js';
 
 /** One file, with a connection for writing and one for reading, so that a reader never waits for a writer. */
@@ -13,13 +13,14 @@ export function sqliteDatabase(options: Omit<ConnectionOptions, 'role'>): SqlDat
   // SQLite has one lock for the whole file, and takes it at once with `immediate`.
   const writer = new Lane({ ...options, role: 'writer' }, 'begin immediate');
   let isOpen = false;
-  const use = <T>(lane: Lane, work: (db: Db) => Promise<T>): Promise<T> =>
-    isOpen ? lane.transact(work) : Promise.reject(new MailkeepError('CLOSED', `${options.path} is not open.`));
+  const ifOpen = <T>(work: () => Promise<T>): Promise<T> =>
+    isOpen ? work() : Promise.reject(new MailkeepError('CLOSED', `${options.path} is not open.`));
   return {
     name: 'sqlite',
     dialect: sqliteDialect,
-    read: (work) => use(reader, work),
-    write: (_lock, work) => use(writer, work),
+    read: (work) => ifOpen(() => reader.transact(work)),
+    write: (_lock, work) => ifOpen(() => writer.transact(work)),
+    scrub: () => ifOpen(() => writer.scrub()),
     async start() {
       const dir = dirname(options.path);
       await mkdir(dir, { recursive: true, mode: 0o700 }).catch((cause: NodeJS.ErrnoException) => {
@@ -66,6 +67,10 @@ class Lane {
         throw error;
       }
     });
+  }
+
+  async scrub(): Promise<void> {
+    await this.#turns.take('', () => this.#thread.execute(SCRUB));
   }
 
   close(): Promise<void> {

@@ -5,9 +5,14 @@ export interface ConnectionOptions {
   busyTimeoutMs: number;
   /** Overwrite what is deleted. */
   erases: boolean;
+  /** A larger file is not rewritten by a scrub. */
+  maxRewriteBytes: number;
 }
 
 /** Each request gets one reply, in order. If the parameters are lists, the statement runs once for each. `null` closes the connection. */
 export type Request = { sql: string; parameters: readonly unknown[] } | null;
+
+/** In place of a statement, outside a transaction. */
+export const SCRUB = 'scrub';
 
 export type Reply = { rows: unknown[] } | { error: { code: string | undefined; message: string } };

@@ -1,9 +1,10 @@
 // The entry of a connection's thread.
 import { parentPort, workerData } from 'node:worker_threads';
 import Database from 'better-sqlite3';
-import type { ConnectionOptions, Reply, Request } from './protocol.js';
+import { type ConnectionOptions, type Reply, type Request, SCRUB } from './protocol.js';
 
 const MAX_STATEMENTS = 200;
+const READER_WAIT_MS = 5000;
 const WAL_BYTES = 32 * 1024 * 1024;
 
 const options = workerData as ConnectionOptions;
@@ -44,6 +45,7 @@ function useWal(db: Database.Database): void {
 
 function execute({ sql, parameters }: NonNullable<Request>): unknown[] {
   database ??= open();
+  if (sql === SCRUB) return scrub(database);
   // After some errors, such as a full disk, SQLite has already rolled back.
   if (sql === 'rollback' && !database.inTransaction) return [];
   if (!sql.startsWith('begin') && !database.inTransaction) throw new Error('the transaction has already ended');
@@ -56,6 +58,20 @@ function execute({ sql, parameters }: NonNullable<Request>): unknown[] {
   if (statement.reader) return statement.all(parameters);
   for (const row of Array.isArray(parameters[0]) ? parameters : [parameters]) statement.run(row);
   return [];
+}
+
+/** `secure_delete` misses the copies that a row leaves when it moves between pages, and the log keeps old pages whole. */
+function scrub(db: Database.Database): [] {
+  if (Number(db.pragma('page_count', { simple: true })) * options.pageBytes <= options.maxRewriteBytes)
+    db.exec('vacuum');
+  // Writers wait for as long as this waits for readers.
+  db.pragma(`busy_timeout = ${Math.min(options.busyTimeoutMs, READER_WAIT_MS)}`);
+  try {
+    if (db.pragma('wal_checkpoint(truncate)', { simple: true }) === 0) return [];
+    throw new Error('a long read, such as a backup, keeps its log from being emptied; that is tried again later');
+  } finally {
+    db.pragma(`busy_timeout = ${options.busyTimeoutMs}`);
+  }
 }
 
 function codeOf(error: unknown): string | undefined {

@@ -22,6 +22,9 @@ export const fts5: TextEngine = {
     return { order: sql`coalesce(scores.score, 0)`, join };
   },
   add,
+  async compact(db) {
+    await sql`insert into terms (terms) values ('optimize')`.execute(db);
+  },
   async remove(documents, ids) {
     const { db } = documents;
     const { rows } = await sql<{
