@@ -196,10 +196,14 @@ describe('an actor', () => {
       recipients: [],
     });
 
+    const reader = archive.as({ id: 'v', rules: [{ action: ['create', 'read'], subject: 'archive' }] });
+    for (const each of [user, reader]) await each.ingest(mail('a'), { mailbox: 'drop@example.com', tags: ['planted'] });
+    expect((await archive.messages.list()).items).toMatchObject([{ tags: ['under investigation'] }]);
+
     const endUser = archive.as({ id: 'ada', roles: ['end-user'] });
     const { id, ingestionSourceId } = await endUser.ingest(mail('own'));
     expect((await endUser.sources.get(ingestionSourceId)).userId).toBe('ada');
-    expect((await endUser.messages.get(id)).subject).toBe('own');
+    expect(await endUser.ingest(mail('own'), { tags: ['mine'] })).toMatchObject({ id, tags: ['mine'] });
   });
 
   it('is not shown a hit that only a stale index allows, nor told of mail that it may not see', async () => {

@@ -128,6 +128,20 @@ describe('API keys', () => {
     expect(await archive.authenticate(key)).toBeNull();
   });
 
+  it('are revoked with the key that made them, unless one of them is replacing it', async () => {
+    const { admin, signedIn } = await withAdmin();
+    const chain = async (name) => {
+      const first = await admin.apiKeys.create({ name });
+      const second = await (await signedIn(first.key)).apiKeys.create({ name: `${name} 2` });
+      await (await signedIn(second.key)).apiKeys.create({ name: `${name} 3` });
+      return [first, second];
+    };
+    await admin.apiKeys.delete((await chain('leaked'))[0].id);
+    const [old, replacement] = await chain('rotated');
+    await (await signedIn(replacement.key)).apiKeys.delete(old.id);
+    expect((await admin.apiKeys.list()).map(({ name }) => name)).toEqual(['rotated 2', 'rotated 3']);
+  });
+
   it('belong to one tenant', async () => {
     const { archive } = await open();
     const { users, apiKeys } = archive.tenant('ä/b');
@@ -150,6 +164,8 @@ describe('users and roles', () => {
     expect(await codeOf(archive.roles.update(role.id, { policies: [] }))).toBe('CONFLICT');
     expect(await codeOf(archive.roles.delete(role.id))).toBe('CONFLICT');
     const other = await archive.users.create({ email: 'b@x.y', roleId: 'super-admin' });
+    expect(await codeOf(archive.users.delete(id))).toBe('CONFLICT');
+    await archive.apiKeys.create({ name: 'k', userId: other.id });
     expect((await Promise.all([id, other.id].map((each) => codeOf(archive.users.delete(each))))).sort()).toEqual([
       'CONFLICT',
       'ok',

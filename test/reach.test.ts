@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { readdirSync, symlinkSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { Readable } from 'node:stream';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { z } from 'zod';
@@ -136,8 +136,12 @@ describe('an upload', () => {
 
   it('is imported by its uploader only, and removed after a day', async () => {
     const time = { now: Date.UTC(2030, 0, 1) };
-    const uploadDir = folder();
-    const { archive } = await open({ uploadDir, clock: () => new Date(time.now) });
+    const uploadDir = join(folder(), 'uploads');
+    const { archive } = await open({
+      uploadDir,
+      reach: { folders: [dirname(uploadDir)] },
+      clock: () => new Date(time.now),
+    });
     const ada = archive.as(END_USER);
     const { filePath } = await ada.upload(mail('uploaded'), { filename: '../../\0a:b.eml' });
     expect(filePath).toMatch(/^uploads\/[\w-]{36}\/a b\.eml$/);
@@ -153,6 +157,18 @@ describe('an upload', () => {
 
     const { id } = await importOf(ada, `${filePath}/../../other`);
     expect((await ada.sources.sync(id)).stored).toBe(1);
+    expect((await ada.messages.get((await ada.search()).hits[0].id)).itemKey).toBe(filePath);
+    const operator = archive.as({ id: 'op', rules: [{ action: 'manage', subject: 'ingestion' }] });
+    await expect(operator.sources.update(id, { providerConfig: { mailbox: 'op@x.y' } })).rejects.toThrow(
+      'no such upload',
+    );
+    const whole = { name: 'all', provider: 'file_import', providerConfig: { localFilePath: dirname(uploadDir) } };
+    expect(await operator.sources.sync((await operator.sources.create(whole)).id)).toMatchObject({
+      stored: 0,
+      failed: 1,
+    });
+    const notMail = (await ada.upload(Buffer.from('text'), { filename: 'a.txt' })).filePath;
+    await expect(importOf(ada, notMail)).rejects.toThrow(`Cannot import ${notMail}.`);
     time.now += 86_400_000;
     await archive.start();
     await expect.poll(() => readdirSync(uploadDir)).toEqual([]);

@@ -104,11 +104,11 @@ describe.each(Object.keys(HOSTS))('through %s', (tenantId) => {
       withFile('Rechnung für 発票', file, { name: '=?utf-8?Q?=C3=BC=0D=0AX:_1.html?=', type: 'text/html' }),
       noise(99),
     ]);
-    const created = await post('/archived-emails?mailbox=Pat%40example.com&tags=a,b', 'message/rfc822', raw);
+    const created = await post('/archived-emails?mailbox=Pat%40example.com&tags=a,b&tags=c', 'message/rfc822', raw);
     const email = await created.json();
     expect([created.status, email]).toMatchObject([
       201,
-      { userEmail: 'pat@example.com', tags: ['a', 'b'], storageHashSha256: sha256(raw) },
+      { userEmail: 'pat@example.com', tags: ['a,b', 'c'], storageHashSha256: sha256(raw) },
     ]);
     expect((await post('/archived-emails?mailbox=pat%40example.com', 'message/rfc822', raw)).status).toBe(200);
 
@@ -180,6 +180,17 @@ describe.each(Object.keys(HOSTS))('through %s', (tenantId) => {
     );
     await expectError(await post('/iam/roles', 'application/json', ''), 422, 'INVALID_INPUT');
     await expectError(await send('/search?keywords=after:31/13/24'), 422, 'INVALID_QUERY');
+    await expectError(
+      await post('/archived-emails?mailbox=a+b@x.y', 'message/rfc822', mail('a')),
+      422,
+      'INVALID_INPUT',
+    );
+    await expectError(
+      await post('/archived-emails/delete?dryRun=true', 'application/json', '{"query":"a"}'),
+      422,
+      'INVALID_INPUT',
+    );
+    await expectError(await post('/auth/logout', 'json', '{"all":true}'), 422, 'INVALID_INPUT');
     await expectError(await send('/search?mailbox=typo'), 422, 'INVALID_INPUT');
     await expectError(await send('/search', { method: 'PUT' }), 405, 'INVALID_INPUT');
     await expectError(await post('/archived-emails', 'application/json', '{}'), 422, 'INVALID_INPUT');

@@ -52,6 +52,13 @@ function parsedBody({ readableEnded, readableDidRead, headers, body }: ExpressRe
       'A body parser in front of Mailkeep has read this body and not kept its bytes. Mount Mailkeep before it.',
     );
   }
+  if (
+    typeof body !== 'string' &&
+    /urlencoded/i.test(headers['content-type'] ?? '') &&
+    Object.keys(Object(body)).length > 0
+  ) {
+    return invalidBody('Send JSON, with Content-Type: application/json.');
+  }
   return Buffer.from(typeof body === 'string' ? body : JSON.stringify(body));
 }
 
@@ -62,6 +69,9 @@ function parserRefusal(error: unknown): MailkeepError | undefined {
     return new MailkeepError('TOO_LARGE', `The body of this request may have at most ${limit} bytes.`);
   }
   if (!/^(entity\.parse|charset|encoding|parameters|querystring|request\.size)\./.test(String(type))) return undefined;
-  const message = 'The body is not valid JSON.';
+  return invalidBody('The body is not valid JSON.');
+}
+
+function invalidBody(message: string): MailkeepError {
   return new MailkeepError('INVALID_INPUT', message, { errors: [{ field: 'body', message }] });
 }

@@ -12,7 +12,12 @@ export const settingsSchema = z.strictObject({
     .describe('The file or folder to import, or a list of them'),
   uploadedFilePath: path.optional().describe('The filePath that an upload gave'),
   uploadedFileName: z.string().optional().describe('A note of what the upload was called; it has no effect'),
-  mailbox: z.string().min(1).default('local').describe('The address of the mailbox that the mail is archived under'),
+  mailbox: z
+    .string()
+    .trim()
+    .min(1)
+    .default('local')
+    .describe('The address of the mailbox that the mail is archived under'),
   mboxDialect: z
     .enum(['auto', 'mboxo', 'mboxrd', 'mboxcl', 'mboxcl2'])
     .default('auto')

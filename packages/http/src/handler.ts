@@ -1,4 +1,5 @@
 import { type Archive, isMailkeepError, MailkeepError } from '@mailkeep/core';
+import { z } from 'zod';
 import { type HandlerOptions, settingsOf } from './options.js';
 import { errorReply, HttpError } from './reply/errors.js';
 import { withHeaders } from './reply/replies.js';
@@ -11,6 +12,8 @@ import { rateLimiter } from './request/rate-limit.js';
 import { type Exchange, isMedia, type Route } from './route.js';
 import { createRouter } from './router.js';
 import { ROUTES } from './routes/index.js';
+
+const NO_FIELDS = z.strictObject({});
 
 /** What a Request does not say. */
 export interface Connection<Native = unknown> {
@@ -94,7 +97,10 @@ function asActor<T>(make: () => T): T {
   }
 }
 
-async function inputOf({ query, body }: Route, exchange: Exchange): Promise<{ query: unknown; body: unknown }> {
+/** A change must not pass over what it does not know: that may be a `dryRun` in the wrong place. */
+async function inputOf(route: Route, exchange: Exchange): Promise<{ query: unknown; body: unknown }> {
+  const none = route.method === 'GET' ? undefined : NO_FIELDS;
+  const { query = none, body = none } = route;
   const encoding = exchange.request.headers.get('content-encoding') ?? 'identity';
   if (body && encoding !== 'identity') throw new HttpError(415, 'Send the body without a Content-Encoding.');
   return {

@@ -9,6 +9,7 @@ export const SOURCES: Columns<core.SourceRecord> = {
   settings: 'json',
   isRestricted: 'boolean',
   isPaused: 'boolean',
+  lastRunId: 'text',
   createdAt: 'integer',
   updatedAt: 'integer',
 };
@@ -83,6 +84,7 @@ export const CREDENTIALS: Columns<core.CredentialRecord> = {
   kind: 'text',
   hash: 'hash',
   userId: 'uuid',
+  parentId: 'text',
   name: 'text',
   createdAt: 'integer',
   expiresAt: 'integer',

@@ -27,6 +27,8 @@ export interface SqlDialect {
   isAmong(value: Expression<unknown>, query: Expression<unknown>): RawBuilder<boolean>;
   /** Tells the planner that most rows pass a condition. */
   likely(condition: RawBuilder<boolean>): RawBuilder<boolean>;
+  /** Run after the Store's tables have changed, for a planner that gathers no statistics by itself. */
+  describeIndexes?(db: Db): Promise<void>;
   /** A query that gives a row if the table exists. */
   findTable(name: string): RawBuilder<unknown>;
 }

@@ -67,6 +67,7 @@ const FIRST_TABLES: Record<string, TableDefinition> = {
       settings: 'json',
       is_restricted: 'boolean',
       is_paused: 'boolean',
+      last_run_id: 'text?',
       created_at: 'integer',
       updated_at: 'integer',
     },
@@ -146,6 +147,7 @@ const FIRST_TABLES: Record<string, TableDefinition> = {
       kind: 'text',
       hash: 'hash',
       user_id: 'uuid',
+      parent_id: 'text?',
       name: 'text',
       created_at: 'integer',
       expires_at: 'integer?',
@@ -250,5 +252,6 @@ export const STORE_MIGRATIONS: readonly Migration[] = [
   async (db, dialect) => {
     await sql`create table tenants (id ${sql.raw(dialect.columnTypes.text)} not null primary key)`.execute(db);
     for (const [name, table] of Object.entries(FIRST_TABLES)) await createTable(db, dialect, name, table);
+    await dialect.describeIndexes?.(db);
   },
 ];

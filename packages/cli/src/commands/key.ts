@@ -36,6 +36,9 @@ function createKey(context: Context, { role, name, email, expiresInDays }: Flags
     context,
     async ({ users, apiKeys }) => {
       const user = await users.create({ first_name: 'Service', last_name: name, email, roleId: role });
+      if (email === undefined && JSON.stringify(user.role).includes('user.email')) {
+        context.output.warn('This role rests on an address, and the user has none. Give one with --email.');
+      }
       try {
         const { key } = await apiKeys.create({ name, expiresInDays, userId: user.id });
         return { json: { key }, lines: () => [key] };

@@ -17,8 +17,9 @@ import { ownUser } from './profile.js';
 /** A key has its user's rights. The host and super admins may name another user; everyone else has only their own. */
 export interface ApiKeys {
   list(options?: { userId?: string }): Promise<ApiKey[]>;
-  /** `key` is given only here. A key that is made with another key does not outlive it. */
+  /** `key` is given only here. A key that is made with another key expires no later. */
   create(key: NewApiKey): Promise<ApiKey & { key: string }>;
+  /** Also revokes the user's keys that were made with it, except the one that makes this call. */
   delete(id: string): Promise<void>;
 }
 
@@ -82,8 +83,15 @@ function createKey(scope: Scope, input: NewApiKey): Promise<ApiKey & { key: stri
       scope.now() + expiresInDays * DAY_MS,
       (parent?.kind === 'key' && parent.expiresAt) || Infinity,
     );
+    const parentId = parent?.kind === 'key' && parent.userId === userId ? parent.id : null;
     const expiresAt = end === Infinity ? null : end;
-    const { token, record } = await issueCredential(scope, repositories, { kind: 'key', userId, name, expiresAt });
+    const { token, record } = await issueCredential(scope, repositories, {
+      kind: 'key',
+      userId,
+      parentId,
+      name,
+      expiresAt,
+    });
     const details = { name, userId, expiresAt: isoTime(expiresAt) };
     await appendAudit(scope, repositories, [
       { actionType: 'CREATE', targetType: 'ApiKey', targetId: record.id, details },
@@ -98,7 +106,16 @@ function deleteKey(scope: Scope, id: string): Promise<void> {
     const event = { actionType: 'DELETE', targetType: 'ApiKey', targetId: id, details: { name, userId } } as const;
     if (kind !== 'key') throw notFound('API key', id);
     if (userId !== scope.caller?.id && !can(scope, 'manage:all')) throw new Denial(notFound('API key', id), event);
-    await repositories.credentials.delete([id]);
-    await appendAudit(scope, repositories, [event]);
+    const keys = await listAll(repositories.credentials, { userId, kind: 'key' });
+    const revoked = keys.filter((key) => key.id === id);
+    // A key that revokes the one it came from is replacing it.
+    for (const parent of revoked)
+      revoked.push(...keys.filter((key) => key.parentId === parent.id && key.id !== scope.caller?.credentialId));
+    await repositories.credentials.delete(revoked.map((key) => key.id));
+    await appendAudit(
+      scope,
+      repositories,
+      revoked.map((key) => ({ ...event, targetId: key.id, details: { name: key.name, userId } })),
+    );
   });
 }

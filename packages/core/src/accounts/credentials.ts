@@ -24,7 +24,7 @@ export function isLive({ now }: Kernel, { expiresAt }: CredentialRecord): boolea
 export async function issueCredential(
   scope: Scope,
   { credentials }: Repositories,
-  fields: Pick<CredentialRecord, 'kind' | 'userId' | 'name' | 'expiresAt'>,
+  fields: Pick<CredentialRecord, 'kind' | 'userId' | 'parentId' | 'name' | 'expiresAt'>,
 ): Promise<{ token: string; record: CredentialRecord }> {
   const tenant = Buffer.from(scope.tenantId).toString('base64url');
   const token = `mk${fields.kind[0]}_${randomBytes(32).toString('hex')}_${tenant}`;

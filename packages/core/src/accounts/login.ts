@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { SUPER_ADMIN } from '../access/built-in-roles.js';
+import { Denial } from '../access/denial.js';
 import type { Scope } from '../archive/kernel.js';
 import { appendAudit, recordAudit } from '../audit/chain.js';
 import type { UserRecord } from '../contracts/records.js';
@@ -37,7 +38,10 @@ export async function setUp(scope: Scope, input: FirstUser): Promise<Login> {
   const { email, password, first_name = '', last_name = '' } = parseOptions(firstUserSchema, input, 'first user');
   const passwordHash = await hashPassword(password);
   return scope.write(async (repositories) => {
-    if ((await repositories.users.count()) > 0) throw new MailkeepError('FORBIDDEN', 'The archive is already set up.');
+    if ((await repositories.users.count()) > 0) {
+      const event = { actionType: 'SETUP', targetType: 'User', targetId: null, details: {} } as const;
+      throw new Denial({ code: 'FORBIDDEN', message: 'The archive is already set up.' }, event);
+    }
     const fields = { email, firstName: first_name, lastName: last_name, passwordHash };
     const user = await addUser(scope, repositories, { ...fields, roleIds: [SUPER_ADMIN.id], externalId: null });
     await appendAudit({ ...scope, actor: user.id }, repositories, [
@@ -83,7 +87,13 @@ export async function openLogin(
 ): Promise<Login> {
   await revokeCredentials(repositories, user.id, (each) => each.kind === 'login' && !isLive(scope, each));
   const expiresAt = scope.now() + scope.loginMs;
-  const { token } = await issueCredential(scope, repositories, { kind: 'login', userId: user.id, name: '', expiresAt });
+  const { token } = await issueCredential(scope, repositories, {
+    kind: 'login',
+    userId: user.id,
+    parentId: null,
+    name: '',
+    expiresAt,
+  });
   await appendAudit({ ...scope, actor: user.id }, repositories, [
     { actionType: 'LOGIN', targetType: 'User', targetId: user.id, details: { method } },
   ]);

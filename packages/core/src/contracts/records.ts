@@ -149,6 +149,8 @@ export interface SourceRecord {
   /** Its settings come from an actor of limited reach. */
   isRestricted: boolean;
   isPaused: boolean;
+  /** Its newest reading. */
+  lastRunId: string | null;
   createdAt: number;
   updatedAt: number;
 }
@@ -263,6 +265,8 @@ export interface CredentialRecord {
   /** Of the token. */
   hash: string;
   userId: string;
+  /** The key with which this one was made. */
+  parentId: string | null;
   name: string;
   createdAt: number;
   expiresAt: number | null;

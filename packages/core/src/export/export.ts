@@ -19,7 +19,7 @@ import { isoTime } from '../time.js';
 import { emlTarget } from './eml.js';
 import { createManifest, type Manifest } from './manifest.js';
 import { mboxTarget } from './mbox.js';
-import { Outlet, type Target } from './target.js';
+import { type Chunks, Outlet, type Target } from './target.js';
 import { zipTarget } from './zip.js';
 
 export interface ExportSelection extends SearchFilters {
@@ -136,7 +136,7 @@ async function writeAll(
     for (const group of groupByWeight(page, readWeight, READ_AHEAD_BYTES)) {
       // Each is read and checked whole first, so that no part of a damaged one is written.
       const contents = await allDone(
-        group.map(async (message) => ({ message, bytes: await orDamage(originals.whole(message)) })),
+        group.map(async (message) => ({ message, bytes: await orDamage(checked(originals, message)) })),
       );
       const entries: JsonObject[] = [];
       for (const { message, bytes } of contents) {
@@ -149,6 +149,13 @@ async function writeAll(
     }
   }
   return { exported, failed: failures.length, failures };
+}
+
+/** A large message is read twice rather than held, so that slow readers cannot fill the memory. */
+async function checked(originals: Originals, message: MessageRecord): Promise<Chunks> {
+  if (message.sizeBytes <= READ_AHEAD_BYTES) return [await originals.whole(message)];
+  for await (const _chunk of originals.stream(message));
+  return originals.stream(message);
 }
 
 /** The hash, and the envelope, which the exported bytes do not carry. */

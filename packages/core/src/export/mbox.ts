@@ -2,42 +2,66 @@ import type { Outlet, Target } from './target.js';
 
 const LF = 0x0a;
 const QUOTE = Buffer.from('>');
+const FROM = 'From ';
+/** Smaller pieces are gathered, so that a small message is one write. */
+const WRITE_BYTES = 1024 * 1024;
 
 /** mboxrd (RFC 4155 appendix A). The sender `mboxrd@z` is the customary mark of that dialect. */
 export function mboxTarget(file: Outlet, manifestPath?: string): Target {
   let offset = 0;
+  const write = async (pieces: Buffer[]): Promise<void> => {
+    const bytes = Buffer.concat(pieces.splice(0));
+    await file.write(bytes);
+    offset += bytes.length;
+  };
   return {
     manifestPath,
     async add({ sentAt }, original) {
-      // The format cannot hold a last line without a line feed, so the manifest notes the one that is added.
-      const addedLineFeed = original.length > 0 && original.at(-1) !== LF;
-      const separator = Buffer.from(`From mboxrd@z ${asctime(sentAt)}\n`);
-      const pieces = [separator, ...quoted(original), Buffer.from(addedLineFeed ? '\n\n' : '\n')];
-      const place = { offset, addedLineFeed };
-      // A large message is written without another copy of it.
-      for (const piece of pieces.length > 64 || original.length < 1 << 20 ? [Buffer.concat(pieces)] : pieces) {
-        await file.write(piece);
-        offset += piece.length;
+      const start = offset;
+      const pending: Buffer[] = [Buffer.from(`From mboxrd@z ${asctime(sentAt)}\n`)];
+      const quoter = new Quoter();
+      let lastByte = LF;
+      for await (const chunk of original) {
+        lastByte = chunk.at(-1) ?? lastByte;
+        for (const piece of quoter.take(chunk)) pending.push(piece);
+        if (chunk.length >= WRITE_BYTES || pending.length > 64) await write(pending);
       }
-      return place;
+      // The format cannot hold a last line without a line feed, so the manifest notes the one that is added.
+      const addedLineFeed = lastByte !== LF;
+      await write([...pending, quoter.rest, Buffer.from(addedLineFeed ? '\n\n' : '\n')]);
+      return { offset: start, addedLineFeed };
     },
     finish: () => file.end(),
     discard: () => file.discard(),
   };
 }
 
-/** Puts one more `>` before each line that begins with any number of `>` and then `From `. */
-function* quoted(original: Buffer): Generator<Buffer> {
-  let done = 0;
-  for (let at = original.indexOf('From '); at >= 0; at = original.indexOf('From ', at + 5)) {
-    let start = at;
-    while (original[start - 1] === QUOTE[0]) start--;
-    if (start > 0 && original[start - 1] !== LF) continue;
-    yield original.subarray(done, start);
-    yield QUOTE;
-    done = start;
+/** Gives one more `>` to each line that begins with any number of `>` and then `From `, wherever the chunks are cut. */
+export class Quoter {
+  /** The last bytes, which may be the start of a `From `. */
+  rest: Buffer = Buffer.alloc(0);
+  /** The line so far has nothing but `>`. */
+  #isInPrefix = true;
+
+  *take(chunk: Buffer): Generator<Buffer> {
+    const bytes = this.rest.length > 0 ? Buffer.concat([this.rest, chunk]) : chunk;
+    const isInPrefix = (position: number): boolean => {
+      let start = position;
+      while (bytes[start - 1] === QUOTE[0]) start--;
+      return start === 0 ? this.#isInPrefix : bytes[start - 1] === LF;
+    };
+    let done = 0;
+    for (let at = bytes.indexOf(FROM); at >= 0; at = bytes.indexOf(FROM, at + FROM.length)) {
+      if (!isInPrefix(at)) continue;
+      yield bytes.subarray(done, at);
+      yield QUOTE;
+      done = at;
+    }
+    const end = Math.max(0, bytes.length - FROM.length + 1);
+    yield bytes.subarray(done, end);
+    this.#isInPrefix = isInPrefix(end);
+    this.rest = bytes.subarray(end);
   }
-  yield original.subarray(done);
 }
 
 function asctime(time: number): string {

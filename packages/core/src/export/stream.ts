@@ -1,11 +1,11 @@
-import { mkdtemp, rm } from 'node:fs/promises';
-import { join } from 'node:path';
 import { PassThrough, type Readable } from 'node:stream';
 import { z } from 'zod';
 import type { Scope } from '../archive/kernel.js';
 import { taskShape } from '../archive/progress.js';
 import { parseOptions } from '../errors.js';
 import { requireComplete } from '../search/matches.js';
+import { removeUploads } from '../uploads/expiry.js';
+import { withReservedFile } from '../uploads/reserve.js';
 import { type ExportSelection, planExport, runExport, selectionSchema } from './export.js';
 import { mboxTarget } from './mbox.js';
 import { Outlet } from './target.js';
@@ -30,12 +30,10 @@ export async function exportStream(scope: Scope, options: ExportStreamOptions): 
     signal.addEventListener('abort', () => stream.destroy(signal.reason), { once: true });
     const own = { ...scope, signal };
     if (format === 'mbox') return runExport(own, plan, mboxTarget(outlet), { onStart });
-    const dir = await mkdtemp(join(await scope.uploads.path(), 'export-'));
-    try {
-      return await runExport(own, plan, await zipTarget(outlet, join(dir, 'manifest')), { onStart });
-    } finally {
-      await rm(dir, { recursive: true, force: true });
-    }
+    const { record } = await withReservedFile(own, 'manifest', async ({ path }) =>
+      runExport(own, plan, await zipTarget(outlet, path), { onStart }),
+    );
+    return removeUploads(own, [record]);
   }
 
   // The writing outlives this call, so it is a call of its own, which `close` ends.

@@ -6,12 +6,14 @@ import type { JsonObject } from '../contracts/plugin.js';
 import type { MessageRecord } from '../contracts/records.js';
 import { MailkeepError } from '../errors.js';
 
+export type Chunks = Iterable<Buffer> | AsyncIterable<Buffer>;
+
 /** One export format. */
 export interface Target {
   /** Where the manifest is written while the export runs. Without one, a message that fails must fail the export. */
   manifestPath: string | undefined;
   /** Gives what the manifest says about the message's place. */
-  add(message: MessageRecord, original: Buffer): Promise<JsonObject>;
+  add(message: MessageRecord, original: Chunks): Promise<JsonObject>;
   /** Called once the manifest is complete. */
   finish(): Promise<void>;
   /** Removes what was written, so that a broken export cannot pass for a whole one. */

@@ -3,7 +3,7 @@ import { rm } from 'node:fs/promises';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { MANIFEST_NAME, pathOf } from './file-names.js';
-import type { Outlet, Target } from './target.js';
+import type { Chunks, Outlet, Target } from './target.js';
 
 /** The tree of the `eml` format, with the manifest as its last entry. */
 export async function zipTarget(file: Outlet, manifestPath: string): Promise<Target> {
@@ -21,6 +21,7 @@ export async function zipTarget(file: Outlet, manifestPath: string): Promise<Tar
     new Promise((resolve, reject) => {
       if (failure) return reject(failure);
       failEntry = reject;
+      content.once('error', reject);
       zip.entry(content, { name, date }, (error) => (error ? reject(error) : resolve()));
     });
 
@@ -46,6 +47,7 @@ export async function zipTarget(file: Outlet, manifestPath: string): Promise<Tar
 }
 
 /** The checksum is computed on the host's thread, a slice at a time. */
-function* slices(bytes: Buffer): Generator<Buffer> {
-  for (let at = 0; at < bytes.length; at += 1 << 18) yield bytes.subarray(at, at + (1 << 18));
+async function* slices(chunks: Chunks): AsyncGenerator<Buffer> {
+  for await (const bytes of chunks)
+    for (let at = 0; at < bytes.length; at += 1 << 18) yield bytes.subarray(at, at + (1 << 18));
 }

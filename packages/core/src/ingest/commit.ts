@@ -1,3 +1,4 @@
+import { allowedMail, passes } from '../access/mail.js';
 import type { Scope } from '../archive/kernel.js';
 import { appendAudit } from '../audit/chain.js';
 import { importEvent } from '../audit/commitment.js';
@@ -38,6 +39,9 @@ export interface Committed extends Pick<Plan, 'outcomes' | 'messages'> {
 /** Makes the blobs durable, then commits the messages, their audit entry and their index backlog at once. */
 export async function commitBatch(scope: Scope, batch: Batch): Promise<Committed> {
   const keys = batch.sightings.map((sighting) => identityKeys(batch.sourceId, sighting));
+  // Rules rest on folders and tags, so an actor that sends the same bytes again adds none without the right to.
+  const changeable = allowedMail(scope, 'update');
+  const mayChange = (message: MessageRecord): boolean => batch.runId !== null || passes(changeable, message);
   for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
     const committed = await withStaged(
       scope,
@@ -45,7 +49,7 @@ export async function commitBatch(scope: Scope, batch: Batch): Promise<Committed
       async (repositories, staged) => {
         await requireSource(repositories, batch.sourceId);
         await refuseIfDestroyed(scope, repositories);
-        const plan = await planBatch(repositories, batch.sourceId, batch.sightings, keys);
+        const plan = await planBatch(repositories, batch.sourceId, batch.sightings, keys, mayChange);
         const originals = [...plan.added.values()].map(({ chunks }) => chunks);
         return (await referToChunks(repositories, staged, originals)) && applyPlan(scope, repositories, batch, plan);
       },

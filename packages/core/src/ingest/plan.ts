@@ -37,6 +37,7 @@ export async function planBatch(
   sourceId: string,
   sightings: readonly Sighting[],
   keys: readonly string[][],
+  mayChange: (message: MessageRecord) => boolean,
 ): Promise<Plan> {
   const known = await repositories.identities.get(keys.flat());
   const owners = new Map(known.map(({ key, messageId }) => [key, messageId]));
@@ -51,7 +52,7 @@ export async function planBatch(
     if (owner === undefined) {
       messages.set(messageId, newRecord(messageId, sourceId, sighting));
       plan.added.set(messageId, sighting);
-    } else if (existing) {
+    } else if (existing && (plan.added.has(messageId) || mayChange(existing))) {
       const merged = mergeEnvelope(existing, sighting.envelope);
       if (merged) {
         messages.set(messageId, merged);

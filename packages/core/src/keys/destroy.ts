@@ -4,7 +4,8 @@ import { isMailkeepError, MailkeepError } from '../errors.js';
 import { isEncryptedBlob } from '../originals/blob-format.js';
 import { fetchBlob } from '../originals/chunk-reader.js';
 import { sweepBlobs } from '../originals/loose-blobs.js';
-import { pages } from '../paging.js';
+import { listAll, pages } from '../paging.js';
+import { removeUploads } from '../uploads/expiry.js';
 import { putKey, storedKey } from './keyring.js';
 
 /** It deletes all of a tenant's originals at once, so it asks what a deletion asks. */
@@ -39,6 +40,7 @@ export async function destroyKey(scope: Scope): Promise<void> {
     await putKey(scope, repositories, 'DELETE', { destroyedAt: scope.now() });
   });
   scope.keys.forget(scope.tenantId);
+  await removeUploads(scope, await scope.read(({ uploads }) => listAll(uploads)));
 }
 
 async function hasPlainLeftovers(scope: Scope): Promise<boolean> {

@@ -8,6 +8,7 @@ import { forbidden } from '../access/denial.js';
 import type { Scope } from '../archive/kernel.js';
 import type { Reach } from '../contracts/connector.js';
 import { asMailkeepError } from '../errors.js';
+import { TEMPORARY_PREFIX } from '../uploads/folder.js';
 import { isNetwork, mayConnect } from './addresses.js';
 
 /** What a source may reach when an actor has set it up. By default: uploads, and public addresses. */
@@ -33,17 +34,22 @@ export function hasLimitedReach(scope: Scope): boolean {
 }
 
 /** `files` are allowed besides the host's folders. */
-export function limitedReach({ reach: { folders, networks } }: Scope, files: string[]): Reach {
-  let roots: Promise<string[]> | undefined;
+export function limitedReach({ reach: { folders, networks }, uploads }: Scope, files: string[]): Reach {
+  let roots: Promise<string[][]> | undefined;
   const refuse = (message: string): never => {
     throw forbidden('create:ingestion', null, message);
   };
   return {
     async checkPath(path) {
-      roots ??= Promise.all([...folders, ...files].map(followLinks));
+      roots ??= Promise.all(
+        [files, folders, uploads.chosen ? [uploads.chosen] : []].map((paths) => Promise.all(paths.map(followLinks))),
+      );
+      const [own = [], allowed = [], others = []] = await roots;
       const real = await followLinks(path);
-      if ((await roots).some((root) => real === root || real.startsWith(root.endsWith(sep) ? root : root + sep)))
-        return;
+      const isIn = (root: string): boolean => real === root || real.startsWith(root.endsWith(sep) ? root : root + sep);
+      // An allowed folder may well hold everybody's uploads.
+      const isUpload = others.some(isIn) || real.includes(sep + TEMPORARY_PREFIX);
+      if (own.some(isIn) || (allowed.some(isIn) && !isUpload)) return;
       refuse('This source may not read files at that place. Upload the file instead.');
     },
     async resolve(host) {

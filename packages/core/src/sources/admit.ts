@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { can } from '../access/authorize.js';
 import type { Scope } from '../archive/kernel.js';
 import type { JsonObject } from '../contracts/plugin.js';
 import type { SourceRecord } from '../contracts/records.js';
@@ -29,17 +30,22 @@ export async function admitSettings(
   const config = withoutNulls({ ...old, ...given });
   const changed = Object.keys(given).filter((name) => !isDeepStrictEqual(old[name], config[name]));
   const places = settingsWithPlaces(config);
-  if (changed.includes('uploadedFilePath')) await claimUpload(scope, source.id, given);
+  // Another mailbox, say, would give what the source reads to other people.
+  const isRedirected = changed.some((name) => name !== 'password');
+  if (changed.includes('uploadedFilePath') || (isRedirected && !can(scope, 'manage:all')))
+    await claimUpload(scope, source.id, config);
 
   if (!hasLimitedReach(scope)) {
     const vouchesForAll = places.length > 0 && places.every((name) => name in given);
     return { config, changed, isRestricted: source.isRestricted && !vouchesForAll };
   }
   const [kept] = sealedNames(source.settings).filter((name) => !(name in given));
-  const isElsewhere = changed.some((name) => name === 'port' || places.includes(name));
-  if (kept && isElsewhere && source.userId !== scope.caller?.id) {
-    throw invalidField(`providerConfig.${kept}`, `Give ${kept} again: the stored one is not sent to another server.`);
+  if (kept && isRedirected && source.userId !== scope.caller?.id) {
+    throw invalidField(
+      `providerConfig.${kept}`,
+      `Give ${kept} again: the stored one is not used with other settings of yours.`,
+    );
   }
   // Which of a connector's settings lead somewhere cannot be told for sure, so all but a password count.
-  return { config, changed, isRestricted: source.isRestricted || changed.some((name) => name !== 'password') };
+  return { config, changed, isRestricted: source.isRestricted || isRedirected };
 }

@@ -2,7 +2,7 @@ import { isUint8Array } from 'node:util/types';
 import { inTurn } from '../archive/exclusive.js';
 import type { Scope } from '../archive/kernel.js';
 import { tooLarge } from '../archive/limits.js';
-import type { Connector, ConnectorContext, ConnectorItem, Mailbox, ReadContext } from '../contracts/connector.js';
+import type { Connector, ConnectorItem, Mailbox, ReadContext } from '../contracts/connector.js';
 import type { RunRecord } from '../contracts/records.js';
 import { messageOf } from '../errors.js';
 import { keyOf } from '../hash.js';
@@ -13,14 +13,13 @@ import { listAll } from '../paging.js';
 import { indexCommitted } from '../search/indexer.js';
 import { normalizeAddress } from '../text.js';
 import { bookEntries, type Entry, type Ledger } from './ledger.js';
+import type { Connection } from './settings.js';
 
 /** Stands for the mailbox itself in the list of failed items. */
 const WHOLE_MAILBOX = '';
 
-export interface Reading {
+export interface Reading extends Connection {
   run: { id: string; sourceId: string };
-  connector: Connector;
-  context: ConnectorContext;
   progressAt: Ledger['progressAt'];
   onCommit(run: RunRecord): void;
 }

@@ -6,6 +6,7 @@ import { invalidField, MailkeepError, parseOptions } from '../errors.js';
 import { seal, unseal } from '../keys/cipher.js';
 import { checkPlaces } from '../reach/places.js';
 import { limitedReach } from '../reach/reach.js';
+import { withUploadNamed } from '../uploads/disguise.js';
 import { uploadOf } from '../uploads/use.js';
 
 const SEALED = '$sealed';
@@ -20,12 +21,17 @@ export function connectorFor(scope: Scope, provider: string): Connector {
   );
 }
 
+export interface Connection {
+  connector: Connector;
+  context: ConnectorContext;
+}
+
 /** Checks the settings, and what they name against the reach of whoever gave them. */
-export async function contextFor(
+export async function connectionFor(
   scope: Scope,
   provider: string,
   { config, isRestricted }: { config: JsonObject; isRestricted: boolean },
-): Promise<ConnectorContext> {
+): Promise<Connection> {
   const { maxMessageBytes, maxZipDepth } = scope.limits;
   const connector = connectorFor(scope, provider);
   const upload = config.uploadedFilePath
@@ -35,7 +41,10 @@ export async function contextFor(
   const settings = parseOptions(connector.settings, resolved, `providerConfig for ${provider}`);
   const reach = isRestricted ? limitedReach(scope, upload ? [upload.path] : []) : undefined;
   if (reach) await checkPlaces(reach, config);
-  return { provider, settings, signal: scope.signal, limits: { maxMessageBytes, maxZipDepth }, reach };
+  return {
+    connector: upload ? withUploadNamed(connector, upload) : connector,
+    context: { provider, settings, signal: scope.signal, limits: { maxMessageBytes, maxZipDepth }, reach },
+  };
 }
 
 export function settingsJsonSchema(connector: Connector): z.core.JSONSchema.JSONSchema {

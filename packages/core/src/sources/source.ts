@@ -28,12 +28,19 @@ export interface Source {
 }
 
 /** The status follows from the runs and their leases; a stored flag would stay set after a crash. */
+export async function toSources(scope: Scope, repositories: Repositories, records: SourceRecord[]): Promise<Source[]> {
+  const live = await liveRuns(scope, repositories, { sourceId: records.map(({ id }) => id), kind: 'sync' });
+  const last = await repositories.runs.get(records.flatMap(({ lastRunId }) => lastRunId ?? []));
+  const shown = new Map([...last, ...live.toReversed()].map((run) => [run.sourceId, toRun<Run>(scope, run)]));
+  return records.map((record) => describe(scope, record, shown.get(record.id)));
+}
+
 export async function toSource(scope: Scope, repositories: Repositories, record: SourceRecord): Promise<Source> {
+  return (await toSources(scope, repositories, [record]))[0] as Source;
+}
+
+function describe(scope: Scope, record: SourceRecord, run: Run | undefined): Source {
   const { id, userId, name, provider } = record;
-  const where = { sourceId: id, kind: 'sync' } as const;
-  const [live] = await liveRuns(scope, repositories, where);
-  const [latest] = live ? [live] : await repositories.runs.list({ where, limit: 1, descending: true });
-  const run = latest && toRun(scope, latest);
   return {
     id,
     userId,

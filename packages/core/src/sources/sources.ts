@@ -9,7 +9,7 @@ import { changesBetween } from '../audit/changes.js';
 import type { JsonObject } from '../contracts/plugin.js';
 import type { SourceRecord } from '../contracts/records.js';
 import type { Repositories } from '../contracts/store.js';
-import { asMailkeepError, isMailkeepError, MailkeepError, parseOptions } from '../errors.js';
+import { asMailkeepError, invalidField, isMailkeepError, MailkeepError, parseOptions } from '../errors.js';
 import { identifierField, nameField, refuseTakenName, withChanges } from '../fields.js';
 import { deleteAll } from '../paging.js';
 import { hasLimitedReach } from '../reach/reach.js';
@@ -19,8 +19,8 @@ import { liveRuns } from '../runs/run.js';
 import { untilAborted } from '../streams.js';
 import { type Admitted, admitSettings } from './admit.js';
 import { cancelRuns } from './cancel.js';
-import { configSchema, connectorFor, contextFor, sealSettings, shown } from './settings.js';
-import { allSources, mayDo, openSource, type Source, sourceEvent, toSource } from './source.js';
+import { configSchema, connectionFor, sealSettings, shown } from './settings.js';
+import { allSources, mayDo, openSource, type Source, sourceEvent, toSource, toSources } from './source.js';
 import { beginSync } from './sync.js';
 
 export interface NewSource {
@@ -60,8 +60,7 @@ export async function getSource(scope: Scope, id: string): Promise<Source> {
 
 export function listSources(scope: Scope): Promise<Source[]> {
   return scope.read(async (repositories) => {
-    const sources: Source[] = [];
-    for (const record of await allSources(repositories)) sources.push(await toSource(scope, repositories, record));
+    const sources = await toSources(scope, repositories, await allSources(repositories));
     return sources.filter((source) => mayDo(scope, 'read', source));
   });
 }
@@ -141,12 +140,12 @@ async function testSettings(
   { id, provider }: Pick<SourceRecord, 'id' | 'provider'>,
   admitted: Admitted,
 ): Promise<JsonObject> {
-  const connector = connectorFor(scope, provider);
-  const context = await contextFor(scope, provider, admitted);
+  const { connector, context } = await connectionFor(scope, provider, admitted);
   const sealed = await sealSettings(scope, id, connector, admitted.config);
   try {
     await untilAborted(scope.signal, () => connector.test(context));
   } catch (error) {
+    if (isMailkeepError(error, 'INVALID_INPUT') && !error.errors) throw invalidField('providerConfig', error.message);
     // It is not the source that is missing, but something that it names.
     if (isMailkeepError(error, 'NOT_FOUND')) throw new MailkeepError('SOURCE_FAILED', error.message, { cause: error });
     throw asMailkeepError(error, 'SOURCE_FAILED', 'The source cannot be reached');
@@ -157,9 +156,9 @@ async function testSettings(
 export async function addSource(
   scope: Scope,
   repositories: Repositories,
-  fields: Omit<SourceRecord, 'isPaused' | 'createdAt' | 'updatedAt'>,
+  fields: Omit<SourceRecord, 'isPaused' | 'lastRunId' | 'createdAt' | 'updatedAt'>,
 ): Promise<SourceRecord> {
-  const record = { ...fields, isPaused: false, createdAt: scope.now(), updatedAt: scope.now() };
+  const record = { ...fields, isPaused: false, lastRunId: null, createdAt: scope.now(), updatedAt: scope.now() };
   const { id, name, provider, userId } = record;
   await repositories.sources.put([record]);
   await appendAudit(scope, repositories, [sourceEvent('CREATE', id, { name, provider, userId })]);

@@ -3,7 +3,6 @@ import { z } from 'zod';
 import { forbidden } from '../access/denial.js';
 import type { Scope } from '../archive/kernel.js';
 import { report, type TaskOptions, taskShape } from '../archive/progress.js';
-import type { ConnectorContext } from '../contracts/connector.js';
 import type { JsonObject } from '../contracts/plugin.js';
 import type { RunCounts, RunJob, RunRecord, SourceRecord } from '../contracts/records.js';
 import type { Repositories } from '../contracts/store.js';
@@ -18,7 +17,15 @@ import { untilAborted } from '../streams.js';
 import { type Admitted, admitSettings } from './admit.js';
 import { NO_COUNTS } from './ledger.js';
 import { type Reading, readMailbox } from './read-mailbox.js';
-import { configSchema, connectorFor, contextFor, openSettings, sealSettings, withoutNulls } from './settings.js';
+import {
+  type Connection,
+  configSchema,
+  connectionFor,
+  connectorFor,
+  openSettings,
+  sealSettings,
+  withoutNulls,
+} from './settings.js';
 import { mayDo, openSource, requireSource } from './source.js';
 
 export interface SyncOptions extends TaskOptions<SyncProgress> {
@@ -40,12 +47,12 @@ const queuedSchema = optionsSchema.pick({ providerConfig: true });
 export async function syncSource(scope: Scope, sourceId: string, options: SyncOptions = {}): Promise<Run> {
   const { providerConfig } = parseOptions(optionsSchema, options, 'sync options');
   const { record, admitted } = await admitRun(scope, sourceId, providerConfig);
-  const context = await contextFor(scope, record.provider, admitted);
+  const connection = await connectionFor(scope, record.provider, admitted);
   await closeAbandonedRuns(scope);
   const { id } = await scope.write(async (repositories) =>
     beginSync(scope, repositories, await requireSource(repositories, sourceId), null),
   );
-  return attendRun<Run>(scope, id, (own) => readSource(own, { id, sourceId }, context, options));
+  return attendRun<Run>(scope, id, (own) => readSource(own, { id, sourceId }, connection, options));
 }
 
 export async function enqueueSync(
@@ -71,7 +78,7 @@ export async function startSync(
 async function beginQueued(scope: Scope, sourceId: string, options: unknown): Promise<Run> {
   const { providerConfig } = parseOptions(queuedSchema, options, 'run options');
   const { record, admitted } = await admitRun(scope, sourceId, providerConfig);
-  await contextFor(scope, record.provider, admitted);
+  await connectionFor(scope, record.provider, admitted);
   const overrides = Object.fromEntries(admitted.changed.map((name) => [name, admitted.config[name] ?? null]));
   const settings = await sealSettings(scope, sourceId, connectorFor(scope, record.provider), overrides);
   const job = { settings, isRestricted: admitted.isRestricted, attempts: 0 };
@@ -104,7 +111,9 @@ export async function beginSync(
   job: RunJob | null,
 ): Promise<RunRecord> {
   if (source.isPaused) throw new MailkeepError('CONFLICT', 'The source is paused. Set its status to active first.');
-  return beginRun(scope, repositories, { kind: 'sync', sourceId: source.id, counts: NO_COUNTS, job });
+  const run = await beginRun(scope, repositories, { kind: 'sync', sourceId: source.id, counts: NO_COUNTS, job });
+  await repositories.sources.put([{ ...source, lastRunId: run.id }]);
+  return run;
 }
 
 export async function readQueued(
@@ -116,18 +125,17 @@ export async function readQueued(
   // An actor may have changed the stored settings since the host vouched for those of the run.
   const isVouchedFor = job.isRestricted === false && source.updatedAt < startedAt;
   const isRestricted = job.isRestricted || (source.isRestricted && !isVouchedFor);
-  const context = await contextFor(scope, source.provider, { config, isRestricted });
-  return readSource(scope, { id, sourceId: source.id }, context, {});
+  const connection = await connectionFor(scope, source.provider, { config, isRestricted });
+  return readSource(scope, { id, sourceId: source.id }, connection, {});
 }
 
 /** Ends with the first error that cost a whole mailbox. */
 async function readSource(
   scope: Scope,
   run: Reading['run'],
-  given: ConnectorContext,
+  { connector, context: given }: Connection,
   options: SyncOptions,
 ): Promise<Ending> {
-  const connector = connectorFor(scope, given.provider);
   const context = { ...given, signal: scope.signal };
   const mailboxes = await untilAborted(scope.signal, async () => {
     try {

@@ -3,24 +3,27 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { Plugin } from '../contracts/plugin.js';
 
+export const TEMPORARY_PREFIX = 'mailkeep-uploads-';
+
 /** Where uploads wait to be imported. It is made on first use. */
 export class UploadFolder implements Plugin {
   readonly name = 'uploads';
-  readonly #chosen: string | undefined;
+  /** The host's choice, if it has made one. */
+  readonly chosen: string | undefined;
   #temporary: Promise<string> | undefined;
 
   constructor(dir: string | undefined) {
-    this.#chosen = dir && resolve(dir);
+    this.chosen = dir && resolve(dir);
   }
 
   async path(): Promise<string> {
-    const dir = this.#chosen ?? (await this.#makeTemporary());
+    const dir = this.chosen ?? (await this.#makeTemporary());
     await mkdir(dir, { recursive: true, mode: 0o700 });
     return dir;
   }
 
   #makeTemporary(): Promise<string> {
-    this.#temporary ??= mkdtemp(join(tmpdir(), 'mailkeep-uploads-')).catch((error: unknown) => {
+    this.#temporary ??= mkdtemp(join(tmpdir(), TEMPORARY_PREFIX)).catch((error: unknown) => {
       this.#temporary = undefined;
       throw error;
     });

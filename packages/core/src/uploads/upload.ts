@@ -1,20 +1,16 @@
 import { createHash } from 'node:crypto';
 import { createWriteStream } from 'node:fs';
-import { mkdir } from 'node:fs/promises';
-import { dirname, extname, join } from 'node:path';
+import { extname } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { v7 as uuidv7 } from 'uuid';
 import { z } from 'zod';
 import type { Scope } from '../archive/kernel.js';
-import { keepRenewing } from '../archive/lease.js';
 import { taskShape } from '../archive/progress.js';
 import { appendAudit } from '../audit/chain.js';
-import type { UploadRecord } from '../contracts/records.js';
 import { asMailkeepError, MailkeepError, parseOptions } from '../errors.js';
 import { safeName } from '../export/file-names.js';
 import { piecesOf } from '../streams.js';
 import { isoTime } from '../time.js';
-import { removeUploads, sweepUploads, UPLOAD_LIFE_MS } from './expiry.js';
+import { withReservedFile } from './reserve.js';
 
 export interface UploadOptions {
   /** Its ending helps to tell the format, and an mbox's name becomes a folder. */
@@ -33,35 +29,26 @@ export interface Upload {
 
 const optionsSchema = z.strictObject({ filename: z.string().default('upload'), signal: taskShape.signal });
 
-/** The record comes first, so that a file which a crash leaves behind is found and removed. */
 export async function upload(
   scope: Scope,
   content: Uint8Array | AsyncIterable<Uint8Array>,
   options: UploadOptions = {},
 ): Promise<Upload> {
   const { filename } = parseOptions(optionsSchema, options, 'upload options');
-  await sweepUploads(scope);
-  const id = uuidv7();
   const name = nameOnDisk(filename);
-  const path = join(await scope.uploads.path(), id, name);
-  const record = (): UploadRecord => {
-    return { id, ownerId: scope.caller?.id ?? null, path, sourceIds: [], expiresAt: scope.now() + UPLOAD_LIFE_MS };
-  };
-  const renew = (): Promise<void> => scope.write(({ uploads }) => uploads.put([record()]));
-  await renew();
-  const stopRenewing = keepRenewing(scope, renew);
   try {
-    const written = await writeFile(scope, path, content).finally(stopRenewing);
-    const finished = record();
+    const { record, result: written } = await withReservedFile(scope, name, ({ path }) =>
+      writeFile(scope, path, content),
+    );
+    const { id } = record;
     await scope.write(async (repositories) => {
-      await repositories.uploads.put([finished]);
+      await repositories.uploads.put([record]);
       await appendAudit(scope, repositories, [
         { actionType: 'UPLOAD', targetType: 'File', targetId: id, details: { filename: name, ...written } },
       ]);
     });
-    return { filePath: `uploads/${id}/${name}`, ...written, expiresAt: isoTime(finished.expiresAt) };
+    return { filePath: `uploads/${id}/${name}`, ...written, expiresAt: isoTime(record.expiresAt) };
   } catch (error) {
-    await removeUploads(scope, [record()]);
     scope.signal.throwIfAborted();
     throw asMailkeepError(error, 'STORAGE_FAILED', 'Could not store the upload');
   }
@@ -93,7 +80,6 @@ async function writeFile(
       yield piece;
     }
   }
-  await mkdir(dirname(path), { mode: 0o700 });
   const file = createWriteStream(path, { flags: 'wx', mode: 0o600, flush: true });
   await pipeline(counted(piecesOf(content, signal)), file);
   return { sizeBytes, sha256: hash.digest('hex') };

@@ -7,7 +7,7 @@ function typesOf(schema: z.ZodType): unknown[] {
   return schema instanceof z.ZodUnion ? (schema.options as z.ZodType[]).flatMap(typesOf) : [schema.def.type];
 }
 
-/** An empty parameter, as a form sends it, is none. A list is repeated, or joined by commas. */
+/** An empty parameter, as a form sends it, is none. A list is repeated; one that may also be a string is split at commas. */
 export function readQuery(schema: z.ZodObject, params: URLSearchParams): unknown {
   const given = new Map<string, string[]>();
   for (const [name, value] of params) if (value !== '') given.set(name, [...(given.get(name) ?? []), value]);
@@ -20,7 +20,8 @@ export function readQuery(schema: z.ZodObject, params: URLSearchParams): unknown
 
 /** What does not fit is left as it is, for the schema to refuse. */
 function convert(values: string[], types: unknown[]): unknown {
-  if (types.includes('array')) return values.flatMap((value) => value.split(',')).map((value) => value.trim());
+  if (types.includes('array'))
+    return types.includes('string') ? values.flatMap((value) => value.split(/\s*,\s*/)) : values;
   const [value = '', other] = values;
   if (other !== undefined) return values;
   if (types.includes('number') && /^-?\d+$/.test(value)) return Number(value);

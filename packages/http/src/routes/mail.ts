@@ -30,7 +30,11 @@ export const mailRoutes = [
     summary: 'Archive one message. Answers 200 if the mailbox already had it',
     access: 'create:archive',
     query: z.strictObject({
-      mailbox: z.string().optional().describe("Default: the caller's address, or else local"),
+      mailbox: z
+        .string()
+        .regex(/^(?!.*\S\s+\S*@)/, 'An address has no space. In a URL, write + as %2B')
+        .optional()
+        .describe("Default: the caller's address, or else local"),
       sourceId: id.optional(),
       folders: z.array(z.string()).optional(),
       tags: z.array(z.string()).optional(),

@@ -15,4 +15,10 @@ export type Request = { sql: string; parameters: readonly unknown[] } | null;
 /** In place of a statement, outside a transaction. */
 export const SCRUB = 'scrub';
 
-export type Reply = { rows: unknown[] } | { error: { code: string | undefined; message: string } };
+/** Rows as lists cost a good deal less to make, and to pass between threads, than objects do. */
+export interface Result {
+  names: string[];
+  rows: unknown[][];
+}
+
+export type Reply = Result | { error: { code: string | undefined; message: string } };

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
 import { MailkeepError } from '@mailkeep/core';
-import type { ConnectionOptions, Reply, Request } from './protocol.js';
+import type { ConnectionOptions, Reply, Request, Result } from './protocol.js';
 
 /** One SQLite connection on a thread of its own. It starts on first use, and keeps the process alive only while busy. */
 export class ConnectionThread {
@@ -21,7 +21,7 @@ export class ConnectionThread {
       this.#waiting.push(resolve);
       worker.ref();
     });
-    if ('rows' in reply) return reply.rows;
+    if ('rows' in reply) return toObjects(reply);
     throw explain(this.#options, reply.error.code, reply.error.message);
   }
 
@@ -57,6 +57,16 @@ export class ConnectionThread {
     this.#worker.postMessage(null satisfies Request);
     await once(this.#worker, 'exit');
   }
+}
+
+function toObjects({ names, rows }: Result): unknown[] {
+  // Copies of one object share its shape, which keeps them small and quick.
+  const blank = Object.fromEntries(names.map((name): [string, unknown] => [name, null]));
+  return rows.map((values) => {
+    const row = { ...blank };
+    for (let i = 0; i < names.length; i++) row[names[i] as string] = values[i];
+    return row;
+  });
 }
 
 function explain({ path, busyTimeoutMs }: ConnectionOptions, code: string | undefined, message: string): MailkeepError {

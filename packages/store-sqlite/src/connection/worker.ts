@@ -1,7 +1,7 @@
 // The entry of a connection's thread.
 import { parentPort, workerData } from 'node:worker_threads';
 import Database from 'better-sqlite3';
-import { type ConnectionOptions, type Reply, type Request, SCRUB } from './protocol.js';
+import { type ConnectionOptions, type Reply, type Request, type Result, SCRUB } from './protocol.js';
 
 const MAX_STATEMENTS = 200;
 const READER_WAIT_MS = 5000;
@@ -43,11 +43,11 @@ function useWal(db: Database.Database): void {
   }
 }
 
-function execute({ sql, parameters }: NonNullable<Request>): unknown[] {
+function execute({ sql, parameters }: NonNullable<Request>): Result | undefined {
   database ??= open();
   if (sql === SCRUB) return scrub(database);
   // After some errors, such as a full disk, SQLite has already rolled back.
-  if (sql === 'rollback' && !database.inTransaction) return [];
+  if (sql === 'rollback' && !database.inTransaction) return;
   if (!sql.startsWith('begin') && !database.inTransaction) throw new Error('the transaction has already ended');
   let statement = statements.get(sql);
   if (!statement) {
@@ -55,19 +55,20 @@ function execute({ sql, parameters }: NonNullable<Request>): unknown[] {
     statement = database.prepare(sql);
     statements.set(sql, statement);
   }
-  if (statement.reader) return statement.all(parameters);
+  if (statement.reader) {
+    return { names: statement.columns().map(({ name }) => name), rows: statement.raw().all(parameters) as unknown[][] };
+  }
   for (const row of Array.isArray(parameters[0]) ? parameters : [parameters]) statement.run(row);
-  return [];
 }
 
 /** `secure_delete` misses the copies that a row leaves when it moves between pages, and the log keeps old pages whole. */
-function scrub(db: Database.Database): [] {
+function scrub(db: Database.Database): undefined {
   if (Number(db.pragma('page_count', { simple: true })) * options.pageBytes <= options.maxRewriteBytes)
     db.exec('vacuum');
   // Writers wait for as long as this waits for readers.
   db.pragma(`busy_timeout = ${Math.min(options.busyTimeoutMs, READER_WAIT_MS)}`);
   try {
-    if (db.pragma('wal_checkpoint(truncate)', { simple: true }) === 0) return [];
+    if (db.pragma('wal_checkpoint(truncate)', { simple: true }) === 0) return;
     throw new Error('a long read, such as a backup, keeps its log from being emptied; that is tried again later');
   } finally {
     db.pragma(`busy_timeout = ${options.busyTimeoutMs}`);
@@ -85,7 +86,7 @@ parentPort?.on('message', (request: Request) => {
   }
   let reply: Reply;
   try {
-    reply = { rows: execute(request) };
+    reply = execute(request) ?? { names: [], rows: [] };
   } catch (error) {
     reply = { error: { code: codeOf(error), message: (error as Error).message } };
   }

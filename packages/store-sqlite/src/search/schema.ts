@@ -19,8 +19,8 @@ export const SEARCH_MIGRATIONS: Migration[] = [
       sql.raw(`create virtual table terms using fts5(
         body, subject, "from", "to", cc, bcc, filename, attachment, content = '', contentless_delete = 1,
         tokenize = "ascii tokenchars '!#$%&''()*+,-./:;<=>?@[\\]^_\`{|}~'")`),
-      // Writes a batch as one segment, and merges less often.
-      sql`insert into terms (terms, rank) values ('hashsize', 16777216), ('automerge', 8)`,
+      // Writes a batch as one segment, and merges less often. Removed documents wait for `compact`.
+      sql`insert into terms (terms, rank) values ('hashsize', 16777216), ('automerge', 8), ('deletemerge', 0)`,
     ];
     for (const statement of statements) await statement.execute(db);
   },
