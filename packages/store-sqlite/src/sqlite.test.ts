@@ -19,6 +19,25 @@ storeSuite('SQLite', fixture('store'));
 blobStoreSuite('SQLite', fixture('blobs'));
 searchSuite('SQLite', fixture('search'));
 
+it('looks rows up by index, and does not read their whole tenant', async () => {
+  const dir = mkdtempSync(join(tmpdir(), 'mailkeep-'));
+  onTestFinished(() => rmSync(dir, { recursive: true }));
+  await (await createArchive(sqlite({ dir }))).close();
+  const db = new Database(join(dir, 'store.db'));
+  for (const [table, column, key] of [
+    ['messages', 'id', 'id'],
+    ['messages', 'thread_id', 'id'],
+    ['links', 'message_id', 'key'],
+    ['credentials', 'hash', 'id'],
+  ]) {
+    for (const test of ["= x'00'", "in (select value from jsonb_each('[]'))"]) {
+      const query = `select * from ${table} where likely(tenant_id = 'a') and ${column} ${test} order by ${key} limit 9`;
+      expect(db.prepare(`explain query plan ${query}`).get().detail).toContain(`AND ${column}=?`);
+    }
+  }
+  db.close();
+});
+
 function folder() {
   const dir = mkdtempSync(join(tmpdir(), 'mailkeep-'));
   onTestFinished(() => rmSync(dir, { recursive: true }));
