@@ -7,7 +7,7 @@ const ofPackage = (name) => ({ test: { ...common, name, include: [`packages/${na
 export default defineConfig({
   test: {
     projects: [
-      ...['store-postgres', 'store-s3', 'queue-bullmq'].map(ofPackage),
+      ...['store-postgres', 'store-s3', 'queue-bullmq', 'sink-s3', 'sink-syslog'].map(ofPackage),
       // The tests of the whole archive once more, on PostgreSQL.
       {
         test: {
@@ -20,6 +20,7 @@ export default defineConfig({
       },
       { test: { ...common, name: 'openapi', include: ['test/http/*.services.test.ts'] } },
       { test: { ...common, name: 'cluster', include: ['test/cluster/*.services.test.ts'] } },
+      { test: { ...common, name: 'sink-kafka', include: ['test/kafka/*.services.test.ts'] } },
     ],
   },
 });

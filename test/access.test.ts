@@ -113,6 +113,7 @@ describe('an actor', () => {
     expect(Object.fromEntries(others)).toEqual({
       permissions: [],
       authorize: 'INVALID_INPUT',
+      'audit.record': 'INVALID_INPUT',
       'apiKeys.create': 'INVALID_INPUT',
       'apiKeys.delete': 'NOT_FOUND',
       'profile.update': 'INVALID_INPUT',

@@ -26,6 +26,7 @@ async function filled() {
   await retention.labels.apply((await retention.labels.create({ name: 'l', retentionPeriodDays: 1 })).id, emailId);
   await retention.events.create({ eventName: 'e', eventType: 'e', eventTimestamp: '2020-01-01', targetCriteria: 'a' });
   await archive.holds.create({ name: 'h', caseId: (await archive.cases.create({ name: 'c' })).id });
+  await archive.audit.policies.create({ name: 'a', retentionDays: 1, action: 'archive' });
   await retention.run({ dryRun: true });
   return opened;
 }

@@ -7,11 +7,14 @@ import { startPgbouncer, startPostgres, startRedis, startS3 } from './servers.js
 const ROOT = join(import.meta.dirname, '../..');
 /** In the order in which they start. */
 const SERVERS = { postgres: startPostgres, pgbouncer: startPgbouncer, redis: startRedis, s3: startS3 };
-/** The servers of each vitest project. The cluster starts its own PostgreSQL and Redis, in order to break them. */
+/** The servers of each vitest project. A test that breaks a server starts its own. */
 const SUITES = {
   'store-postgres': ['postgres', 'pgbouncer'],
   'store-s3': ['s3'],
   'queue-bullmq': ['redis'],
+  'sink-s3': ['s3'],
+  'sink-syslog': [],
+  'sink-kafka': [],
   core: ['postgres'],
   openapi: [],
   cluster: ['postgres', 's3'],

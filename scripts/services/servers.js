@@ -1,23 +1,8 @@
 // Each installs its server if it is missing, starts it on loopback, and gives its `url`, `restart` and `stop`.
 import { execFileSync, spawnSync } from 'node:child_process';
-import { existsSync, readdirSync, writeFileSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
-import { installPackages, launch, place, pythonProgram, UNPRIVILEGED } from './system.js';
-
-const DEBIAN_POSTGRES = '/usr/lib/postgresql';
-
-function program(name, debianPackage) {
-  const find = () => {
-    const versions = existsSync(DEBIAN_POSTGRES)
-      ? readdirSync(DEBIAN_POSTGRES).map((v) => join(DEBIAN_POSTGRES, v, 'bin'))
-      : [];
-    return [...versions.reverse(), ...process.env.PATH.split(delimiter), '/usr/sbin']
-      .map((dir) => join(dir, name))
-      .find(existsSync);
-  };
-  if (!find()) installPackages(debianPackage);
-  return find();
-}
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { launch, place, program, pythonProgram, UNPRIVILEGED } from './system.js';
 
 export async function startPostgres() {
   const [initdb, postgres, isReady] = ['initdb', 'postgres', 'pg_isready'].map((name) => program(name, 'postgresql'));

@@ -1,12 +1,22 @@
 import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { chownSync, closeSync, existsSync, mkdirSync, mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
+import {
+  chownSync,
+  closeSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+} from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { homedir, tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 
-const CACHE = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'mailkeep');
+export const CACHE = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'mailkeep');
 const isRoot = process.getuid?.() === 0;
 /** PostgreSQL and PgBouncer refuse to run as root. */
 export const UNPRIVILEGED = isRoot ? { uid: 65534, gid: 65534 } : {};
@@ -21,11 +31,27 @@ export function installPackages(...names) {
   });
 }
 
+const DEBIAN_POSTGRES = '/usr/lib/postgresql';
+
+/** The path of a program, whose Debian package is installed if it is missing. */
+export function program(name, debianPackage) {
+  const find = () => {
+    const versions = existsSync(DEBIAN_POSTGRES)
+      ? readdirSync(DEBIAN_POSTGRES).map((v) => join(DEBIAN_POSTGRES, v, 'bin'))
+      : [];
+    return [...versions.reverse(), ...process.env.PATH.split(delimiter), '/usr/sbin']
+      .map((dir) => join(dir, name))
+      .find(existsSync);
+  };
+  if (!find()) installPackages(debianPackage);
+  return find();
+}
+
 /** The path of a program from PyPI, installed into the cache on first use. */
 export function pythonProgram(name, requirement) {
   const home = join(CACHE, requirement.replace(/\W+/g, '-'));
-  const program = join(home, 'bin', name);
-  if (existsSync(program)) return program;
+  const path = join(home, 'bin', name);
+  if (existsSync(path)) return path;
   console.error(`Installing ${requirement}.`);
   mkdirSync(CACHE, { recursive: true });
   const venv = () => spawnSync('python3', ['-m', 'venv', '--clear', home]).status === 0;
@@ -34,18 +60,22 @@ export function pythonProgram(name, requirement) {
     venv();
   }
   execFileSync(join(home, 'bin/pip'), ['install', '--quiet', '--no-compile', requirement], { stdio: 'inherit' });
-  return program;
+  return path;
 }
 
 /** A temporary folder and a free port on loopback, for one server. */
 export async function place(owner = {}) {
   const dir = mkdtempSync(join(tmpdir(), 'mailkeep-server-'));
   if (owner.uid) chownSync(dir, owner.uid, owner.gid);
+  return { dir, port: await freePort(), owner };
+}
+
+export async function freePort() {
   const probe = createServer().listen(0, '127.0.0.1');
   await once(probe, 'listening');
   const { port } = probe.address();
   await once(probe.close(), 'close');
-  return { dir, port, owner };
+  return port;
 }
 
 /** Starts a server and waits until it is ready. `stop` also removes its folder. */
@@ -81,6 +111,10 @@ export async function launch(
     async restart(how) {
       await halt(how);
       await start();
+    },
+    async whileDown(work) {
+      await halt();
+      await work().finally(start);
     },
     async stop() {
       await halt();

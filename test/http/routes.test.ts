@@ -46,10 +46,10 @@ function validBody({ requestBody }, ids) {
   return type && { type, body: type === 'application/json' ? JSON.stringify(sample(schema, ids)) : mail('a') };
 }
 
-/** The path with every choice of ids. An attachment's id is its number. */
+/** The path with every choice of ids. An attachment and an audit entry have numbers. */
 function pathsOf(path, ids) {
   if (!path.includes('{')) return [path];
-  const choices = path.match(/\{\w+\}/)[0] === '{attachmentId}' ? ['1'] : Object.values(ids);
+  const choices = ['{attachmentId}', '{number}'].includes(path.match(/\{\w+\}/)[0]) ? ['1'] : Object.values(ids);
   return choices.flatMap((id) => pathsOf(path.replace(/\{\w+\}/, id), ids));
 }
 
@@ -102,7 +102,11 @@ describe.each(guarded)('$method $path', (operation) => {
   });
   const send = (filled, actor, { type, body } = validBody(operation, ids) ?? {}) => {
     const headers = { ...(actor && headerFor(actor)), ...(type && { 'content-type': type }) };
-    return site.fetch(site.baseUrl + filled, { method, headers, body });
+    const url = new URL(site.baseUrl + filled);
+    for (const { name, schema, required, in: place } of operation.parameters ?? []) {
+      if (required && place === 'query') url.searchParams.set(name, sample(schema, ids, name));
+    }
+    return site.fetch(url, { method, headers, body });
   };
 
   it('refuses a request without credentials', async () => {
@@ -128,7 +132,7 @@ describe.each(guarded)('$method $path', (operation) => {
     const before = await auditOf(store, tenantId);
     for (const filled of pathsOf(path, ids)) {
       const response = await send(filled, { id: ids.user, tenantId: 'stranger', roles: ['super-admin'] });
-      if (filled !== path) await expectError(response, 404, 'NOT_FOUND');
+      if (filled !== path && !path.includes('{number}')) await expectError(response, 404, 'NOT_FOUND');
       else {
         const text = await response.text();
         expect(Object.values(ids).filter((id) => id !== ids.user && response.ok && text.includes(id))).toEqual([]);

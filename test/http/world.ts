@@ -1,7 +1,11 @@
 import { item, scripted, withFile } from '../support/mail.js';
 
 /** So that a tenant's retention run awaits approval. */
-export const OPTIONS = { enableDeletion: true, retention: { approvalThreshold: 0 } };
+export const OPTIONS = {
+  secret: 'sixteen characters or more',
+  enableDeletion: true,
+  retention: { approvalThreshold: 0 },
+};
 
 export const connector = () =>
   scripted(async function* () {
@@ -35,7 +39,8 @@ export async function populate(tenant) {
   const hold = await holds.create({ name: 'Own hold', caseId: matter.id });
   const held = await tenant.ingest(withFile('evidence', 'file'));
   await holds.apply(hold.id, held.id);
+  const trail = await tenant.audit.policies.create({ name: 'Own trail', retentionDays: 999, action: 'archive' });
   const waiting = await retention.run();
-  const records = { role, user, key, source, run, email, policy, label, event, matter, hold, held, waiting };
+  const records = { role, user, key, source, run, email, policy, label, event, matter, hold, held, trail, waiting };
   return Object.fromEntries(Object.entries(records).map(([kind, { id }]) => [kind, id]));
 }

@@ -17,6 +17,7 @@ export interface Context {
 
 /** Printed only after the archive has closed, so that a late error cannot add a second JSON value. */
 export interface Outcome {
+  /** `undefined` if the command has streamed its JSON itself. */
   json: unknown;
   lines(): Line[];
   /** Each goes to standard error, with or without `--json`, and makes the exit status 1. */

@@ -38,8 +38,8 @@ function catchingUncaught<T>(work: Promise<T>): Promise<T> {
 }
 
 function print({ json, lines, failures = [] }: Outcome, output: Output): number {
-  if (output.isJson) output.stdout.json(json);
-  else output.stdout.lines(lines());
+  if (!output.isJson) output.stdout.lines(lines());
+  else if (json !== undefined) output.stdout.json(json);
   for (const { message, details } of failures) output.error(message, details);
   return failures.length > 0 ? 1 : 0;
 }

@@ -2,6 +2,7 @@ import { Command, CommanderError } from 'commander';
 import manifest from '../package.json' with { type: 'json' };
 import { nameUpTo, nonBlank } from './arguments.js';
 import { type CommandFactory, examples, type Outcome, type Task } from './command.js';
+import { auditCommand } from './commands/audit.js';
 import { backupCommand, copyCommand } from './commands/copy.js';
 import { encryptCommand } from './commands/encrypt.js';
 import { exportCommand } from './commands/export.js';
@@ -30,6 +31,7 @@ const COMMANDS: CommandFactory[] = [
   statusCommand,
   reindexCommand,
   retentionCommand,
+  auditCommand,
   serveCommand,
   keyCommand,
   workerCommand,

@@ -24,6 +24,7 @@ export type ErrorCode =
   | 'LEASE_LOST'
   | 'SEARCH_FAILED'
   | 'SOURCE_FAILED'
+  | 'SINK_FAILED'
   | 'DELETION_REFUSED'
   | 'INTERNAL';
 
@@ -43,7 +44,7 @@ export class MailkeepError extends Error {
   declare readonly errors?: FieldError[];
   /** For `INVALID_QUERY`: the offset in the query at which it goes wrong. */
   declare readonly position?: number;
-  /** For `RATE_LIMITED`. */
+  /** For `RATE_LIMITED`, and for a sink whose receiver asks for a pause. */
   declare readonly retryAfterSeconds?: number;
 
   constructor(
@@ -70,8 +71,14 @@ export function isMailkeepError(error: unknown, code?: ErrorCode): error is Mail
 export function parseOptions<T>(schema: z.ZodType<T>, value: unknown, subject: string): T {
   const result = z.safeParse(schema, value);
   if (result.success) return result.data;
-  const errors = result.error.issues.map(({ path, message }) => ({ field: path.join('.'), message }));
-  const list = errors.map(({ field, message }) => (field ? `${field}: ${message}` : message)).join('; ');
+  const { issues } = result.error;
+  const errors = issues.map((issue) => ({
+    field: [...issue.path, ...(issue.code === 'unrecognized_keys' ? issue.keys.slice(0, 1) : [])].join('.'),
+    message: issue.message,
+  }));
+  const list = issues
+    .map(({ path, message }) => (path.length > 0 ? `${path.join('.')}: ${message}` : message))
+    .join('; ');
   throw new MailkeepError('INVALID_INPUT', `Invalid ${subject}. ${list}`, { errors, cause: result.error });
 }
 

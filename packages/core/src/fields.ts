@@ -11,6 +11,16 @@ export const nameField = textField(255).min(1);
 
 export const addressField = z.string().overwrite(normalizeAddress).min(1).max(320);
 
+/** `Pat Lee <pat@example.com>`, as pasted from a header, means the address. */
+export const pastedAddressField = z
+  .string()
+  .overwrite((text) => normalizeAddress(/<([^<>]+)>\s*$/.exec(text)?.[1] ?? text))
+  .min(1)
+  .max(320);
+
+/** A search query that is stored. */
+export const queryField = z.string().overwrite((text) => cleanText(text.replaceAll('\0', ' ')));
+
 export const idField = z.guid().toLowerCase();
 
 export const dayOrTimeField = z.union(

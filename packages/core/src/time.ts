@@ -5,3 +5,8 @@ export function isoTime(time: number | null): string | null;
 export function isoTime(time: number | null): string | null {
   return time === null ? null : new Date(time).toISOString();
 }
+
+/** The last moment of a day such as `2024-01-31`, or an ISO time itself. */
+export function endOf(iso: string): number {
+  return Date.parse(iso) + (iso.includes('T') ? 0 : DAY_MS - 1);
+}

@@ -78,7 +78,8 @@ export function createClient(options: ClientOptions = {}): Client {
       const response = await send(baseUrl.replace(/\/+$/, '') + fillPath(path, params) + encodeQuery(query), init);
       if (!response.ok) throw new ApiError(response, Object(await response.json().catch(() => null)));
       if (response.status === 204) return undefined;
-      return response.headers.get('content-type')?.startsWith('application/json') ? response.json() : response;
+      const isJson = response.headers.get('content-type')?.startsWith('application/json');
+      return isJson && !response.headers.has('content-disposition') ? response.json() : response;
     };
   return {
     get: call('GET'),

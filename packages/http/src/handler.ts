@@ -9,6 +9,7 @@ import { actorOf } from './request/credentials.js';
 import { refuseCrossSite } from './request/cross-site.js';
 import { readQuery } from './request/query.js';
 import { rateLimiter } from './request/rate-limit.js';
+import { recordRequest, type Trace } from './request/record-request.js';
 import { type Exchange, isMedia, type Route } from './route.js';
 import { createRouter } from './router.js';
 import { ROUTES } from './routes/index.js';
@@ -50,10 +51,22 @@ export function createHandler<Native = unknown>(
   const router = createRouter(ROUTES);
   const limiter = rateLimiter(settings.rateLimit);
 
-  async function answer(exchange: Exchange, native: unknown): Promise<Response> {
+  /** A request that fails before its actor is known counts against its address. */
+  function asStranger<T>(ip: string | undefined, check: () => T): T {
+    try {
+      return check();
+    } catch (error) {
+      limiter.countAddress(ip);
+      throw error;
+    }
+  }
+
+  async function answer(exchange: Exchange, native: unknown, trace: Trace): Promise<Response> {
     const { request, url, basePath, origin } = exchange;
-    const { route, params } = router.find(request.method, url.pathname.slice(basePath.length));
-    refuseCrossSite(exchange);
+    const { route, params } = asStranger(origin.ip, () => {
+      refuseCrossSite(exchange);
+      return router.find(request.method, url.pathname.slice(basePath.length));
+    });
     if (route.access === 'public') {
       if (route.name !== 'getHealth') limiter.countAddress(origin.ip);
       return run(route, { ...exchange, params, ...(await inputOf(route, exchange)) });
@@ -64,6 +77,7 @@ export function createHandler<Native = unknown>(
       throw new MailkeepError('UNAUTHENTICATED', 'Valid credentials are needed: a login token or an API key.');
     }
     const own = asActor(() => archive.as(actor, origin));
+    Object.assign(trace, { actor, tenantId: own.tenantId });
     limiter.countActor(own.tenantId, actor.id);
     const input = await inputOf(route, exchange).catch(async (error: unknown) => {
       if (route.access !== 'public' && route.access !== 'signed-in') await own.authorize(route.access);
@@ -80,7 +94,12 @@ export function createHandler<Native = unknown>(
     const basePath = typeof known === 'string' ? known : isBelow ? settings.basePath : '';
     const origin = originOf(request, typeof ip === 'string' ? ip : undefined, settings.trustProxy);
     const exchange = { request, url, basePath, origin, root: archive, settings, headers: new Headers() };
-    const reply = await answer(exchange, native).catch((error: unknown) => errorReply(error, exchange));
+    const trace: Trace = { startedAt: performance.now() };
+    const reply = await answer(exchange, native, trace).catch((error: unknown) => {
+      trace.error = error;
+      return errorReply(error, exchange);
+    });
+    if (settings.auditRequests) await recordRequest(exchange, trace, reply.status);
     return withHeaders(reply, exchange);
   }
 

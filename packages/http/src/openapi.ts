@@ -97,6 +97,6 @@ function operationOf(route: Route, tag: string, convert: Convert): object {
 function contentOf(body: z.ZodType | Media<unknown>, convert: Convert): object | undefined {
   if (!isMedia(body)) return { 'application/json': { schema: convert(body) } };
   const { media, schema = { type: 'string', format: 'binary' } } = body;
-  const entries = media.map((type) => [type, type.startsWith('text/') ? {} : { schema }]);
+  const entries = media.map((type) => [type, /^text\/|json$/.test(type) ? {} : { schema }]);
   return media.length > 0 ? Object.fromEntries(entries) : undefined;
 }

@@ -25,6 +25,8 @@ export interface HandlerOptions<Native = unknown> {
   trustedOrigins?: readonly string[];
   /** Requests a minute, counted in this process. Default: 6,000 an actor, and 600 an address without credentials. */
   rateLimit?: false | { perActor?: number; perAddress?: number };
+  /** Adds an audit entry for every request, with its status and duration, and the cause of a 5xx. Default: false. */
+  auditRequests?: boolean;
   /** Default: 1 MiB. */
   maxJsonBytes?: number;
 }
@@ -67,6 +69,7 @@ const optionsSchema = z.strictObject({
       z.strictObject({ perActor: z.int().min(1).default(6000), perAddress: z.int().min(1).default(600) }),
     ])
     .prefault({}),
+  auditRequests: z.boolean().default(false),
   maxJsonBytes: z
     .int()
     .min(1)

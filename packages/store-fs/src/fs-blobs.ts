@@ -1,8 +1,15 @@
 import { randomBytes } from 'node:crypto';
 import { createReadStream } from 'node:fs';
-import { access, mkdir, open, readdir, rename, rm, writeFile } from 'node:fs/promises';
+import { access, mkdir, readdir, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
-import { type BlobStore, forEachAtOnce, isMailkeepError, MailkeepError, parseOptions } from '@mailkeep/core';
+import {
+  type BlobStore,
+  flushFolder,
+  forEachAtOnce,
+  isMailkeepError,
+  MailkeepError,
+  parseOptions,
+} from '@mailkeep/core';
 import { z } from 'zod';
 
 const KEY = /^[a-z0-9-]{1,64}$/;
@@ -108,13 +115,6 @@ export function fsBlobs(options: FsBlobsOptions): BlobStore {
       return { retained: [] };
     },
   };
-}
-
-async function flushFolder(dir: string): Promise<void> {
-  // Windows cannot flush a folder, and journals names by itself.
-  if (process.platform === 'win32') return;
-  const folder = await open(dir);
-  await folder.sync().finally(() => folder.close());
 }
 
 function unless(code: string): (error: NodeJS.ErrnoException) => void {

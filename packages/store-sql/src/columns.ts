@@ -55,6 +55,8 @@ export const AUDIT: Columns<core.AuditRecord> = {
   detailsSalt: 'hash',
   previousHash: 'hash',
   currentHash: 'hash',
+  isArchived: 'boolean',
+  redaction: 'json',
   details: 'text',
 };
 
@@ -181,4 +183,17 @@ export const REPORT_ITEMS: Columns<core.ReportItemRecord> = {
   governingRule: 'json',
   expiresAt: 'integer',
   reason: 'text',
+};
+
+export const AUDIT_POLICIES: Columns<core.AuditPolicyRecord> = {
+  id: 'uuid',
+  name: 'text',
+  retentionDays: 'integer',
+  action: 'text',
+  actionTypes: 'json',
+  targetTypes: 'json',
+  sink: 'text',
+  enabled: 'boolean',
+  createdAt: 'integer',
+  updatedAt: 'integer',
 };

@@ -55,22 +55,19 @@ export function messageRepository(table: Table<MessageRow>): MessageRepository {
     put: (records) => rows.put(records.map(toRow)),
     revisions: async (ids) =>
       ids.length === 0 ? [] : table.select(['id', 'revision'], table.where(table.isIn('id', ids))),
+    hashes: (ids) => table.select(['id', 'sha256'], table.where(table.isIn('id', ids))),
     async totals(filter) {
       const { count, sum } = await table.totals(table.where(...conditions(filter)), 'sizeBytes');
       return { count, sizeBytes: sum };
     },
     async groups({ by, where, limit }) {
-      const value = by === 'archivedDay' ? sql`${table.column('archivedAt')} / 86400000` : table.column(by);
-      const key = by === 'ingestionSourceId' ? table.dialect.toText('uuid', value) : value;
-      const { rows: groups } = await sql<Record<string, unknown>>`
-        select ${key} as key, count(*) as count, sum(${table.column('sizeBytes')}) as size
-        ${table.where(sql<boolean>`${value} is not null`, ...conditions(where))}
-        group by ${value} order by count(*) desc, ${value} limit ${limit}`.execute(table.db);
-      return groups.map((group) => ({
-        key: String(group.key),
-        count: Number(group.count),
-        sizeBytes: Number(group.size),
-      }));
+      const groups = await table.groups(
+        by === 'archivedDay' ? { dayOf: 'archivedAt' } : by,
+        conditions(where),
+        limit,
+        'sizeBytes',
+      );
+      return groups.map(({ key, count, sum }) => ({ key, count, sizeBytes: sum }));
     },
   };
 }

@@ -1,4 +1,5 @@
 import type * as core from '@mailkeep/core';
+import { auditRepository } from './audit.js';
 import * as columns from './columns.js';
 import type { Db, SqlDialect } from './database.js';
 import { hasMessage, MESSAGE_COLUMNS, type MessageRow, messageRepository } from './messages.js';
@@ -48,7 +49,8 @@ export function repositories(db: Db, dialect: SqlDialect, tenantId: string): cor
     cursors: repository(table<core.CursorRecord>('cursors', { key: 'hash', sourceId: 'uuid', cursor: 'json' }), 'key'),
     runs: repository(table('runs', columns.RUNS), 'id'),
     skipped: repository(table('skipped', columns.SKIPPED), 'key'),
-    audit: repository(table('audit', columns.AUDIT), 'id'),
+    audit: auditRepository(table('audit', columns.AUDIT)),
+    auditPolicies: repository(table('audit_policies', columns.AUDIT_POLICIES), 'id'),
     settings: repository(table<core.SettingRecord>('settings', { name: 'text', value: 'json' }), 'name'),
     roles: repository(table('roles', columns.ROLES), 'id'),
     users: repository(table('users', columns.USERS), 'id'),

@@ -1,5 +1,5 @@
-import type { Having, Repository } from '@mailkeep/core';
-import { type Expression, sql } from 'kysely';
+import type { Having, ListOptions, Repository } from '@mailkeep/core';
+import { type Expression, type RawBuilder, sql } from 'kysely';
 import type { Table } from './table.js';
 
 /** `conditions` translates the repository's `where`; by default, as `Having` says. */
@@ -12,15 +12,7 @@ export function repository<T extends object, Key extends keyof T & string, Where
   return {
     key,
     get: async (keys) => (keys.length === 0 ? [] : all(table.where(table.isIn(key, keys)))),
-    list({ limit, offset = 0, after, descending, where }) {
-      const tests = where ? conditions(where) : [];
-      if (after !== undefined) {
-        tests.push(sql<boolean>`${table.column(key)} ${sql.raw(descending ? '<' : '>')} ${table.value(key, after)}`);
-      }
-      return all(
-        sql`${table.where(...tests)} order by ${table.column(key)} ${sql.raw(descending ? 'desc' : 'asc')} limit ${limit} offset ${offset}`,
-      );
-    },
+    list: (options) => all(listSql(table, key, options.where ? conditions(options.where) : [], options)),
     count: async (where) => (await table.totals(table.where(...(where ? conditions(where) : [])))).count,
     put: (records) => table.insert(records, key),
     async delete(keys) {
@@ -29,7 +21,20 @@ export function repository<T extends object, Key extends keyof T & string, Where
   };
 }
 
-function equalities<T extends object>(table: Table<T>, where: Partial<T>): Expression<boolean>[] {
+/** From `from` on. */
+export function listSql<T extends object, Key extends keyof T & string>(
+  table: Table<T>,
+  key: Key,
+  tests: Expression<boolean>[],
+  { limit, offset = 0, after, descending }: ListOptions<T[Key], unknown>,
+): RawBuilder<unknown> {
+  const column = table.column(key);
+  const start =
+    after === undefined ? [] : [sql<boolean>`${column} ${sql.raw(descending ? '<' : '>')} ${table.value(key, after)}`];
+  return sql`${table.where(...tests, ...start)} order by ${column} ${sql.raw(descending ? 'desc' : 'asc')} limit ${limit} offset ${offset}`;
+}
+
+export function equalities<T extends object>(table: Table<T>, where: Partial<T>): Expression<boolean>[] {
   return table.fields
     .filter((field) => where[field] !== undefined)
     .map((field) => table.isIn(field, [where[field]].flat()));

@@ -9,4 +9,5 @@ export {
 export type { Fixture, SetUp } from './fixture.js';
 export { queueSuite } from './queue-suite.js';
 export { searchSuite } from './search-suite.js';
+export { type SinkFixture, sampleAuditEntries, sinkSuite } from './sink-suite.js';
 export { storeSuite } from './store-suite.js';

@@ -73,6 +73,7 @@ export function storeSuite(name: string, setUp: SetUp<Store>): void {
         expect(await chunks.totals()).toEqual({ count: 3, storedBytes: 3 * 2 ** 31 });
         expect(await chunks.count({ isEncrypted: false, isCold: true })).toBe(1);
         expect(await messages.revisions([uuid(3), uuid(9)])).toEqual([{ id: uuid(3), revision: 3 }]);
+        expect(await messages.hashes([uuid(3), uuid(9)])).toEqual([{ id: uuid(3), sha256: message(3).sha256 }]);
       });
       expect(await store.read('b', ({ messages }) => messages.revisions([uuid(3)]))).toEqual([]);
     });
@@ -95,6 +96,26 @@ export function storeSuite(name: string, setUp: SetUp<Store>): void {
         ]);
         expect(await messages.groups({ by: 'ingestionSourceId', where, limit: 9 })).toEqual([
           { key: uuid(2), count: 5, sizeBytes: 15 },
+        ]);
+      });
+    });
+
+    it('narrows, bounds and counts audit entries', async () => {
+      await (await open()).write('a', async ({ audit }) => {
+        await audit.put(range(9).map((n) => ({ ...SAMPLES.audit(n, n * 43_200_000), details: 'é'.repeat(n) })));
+        const ids = async (options: Parameters<typeof audit.list>[0]): Promise<number[]> =>
+          (await audit.list(options)).map(({ id }) => id);
+        expect(
+          await ids({ limit: 9, where: { from: 86_400_000, to: 8 * 43_200_000, upTo: 7, isArchived: true } }),
+        ).toEqual([2, 4, 6]);
+        expect(await ids({ limit: 9, after: 1, maxBytes: 10 })).toEqual([2, 3]);
+        expect(await ids({ limit: 9, descending: true, maxBytes: 1 })).toEqual([9]);
+        expect(await audit.groups({ by: 'day', where: { upTo: 3 }, limit: 9 })).toEqual([
+          { key: '1', count: 2 },
+          { key: '0', count: 1 },
+        ]);
+        expect(await audit.groups({ by: 'result', where: { actionType: ['IMPORT'] }, limit: 9 })).toEqual([
+          { key: 'denied', count: 9 },
         ]);
       });
     });

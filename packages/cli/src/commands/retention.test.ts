@@ -22,7 +22,10 @@ it('retention reports, waits for approval above the threshold, and then deletes'
   expect((await work.run(`retention report ${dry.json.id}`)).stdout).toMatch(
     new RegExp(`^id,.*\r\n${id},expired,.*,old\r\n$`),
   );
-  const [, runId] = /retention approve (\S+)/.exec((await work.run('retention run --config config.mjs')).stderr);
+  const waiting = async () =>
+    /retention approve (\S+)/.exec((await work.run('retention run --config config.mjs')).stderr)[1];
+  expect((await work.run(`retention cancel ${await waiting()} --json`)).json).toMatchObject({ status: 'cancelled' });
+  const runId = await waiting();
   expect((await work.run(`retention approve ${runId}`)).stdout).toMatch(/Deleted +1/);
   expect((await work.run('status --json')).json).toMatchObject({ messages: 0, isPurgePending: false });
 });

@@ -1,11 +1,9 @@
-import { text } from 'node:stream/consumers';
 import type { RetentionRun, TaskOptions, TenantArchive } from '@mailkeep/core';
 import { Command } from 'commander';
 import { type CommandFactory, type Context, examples, type Outcome } from '../command.js';
 import { ifInterrupted } from '../host/signals.js';
 import { withArchive } from '../host/with-archive.js';
 import { count, formatNumber } from '../output/format.js';
-import { splitLines } from '../output/neutralise.js';
 import { withProgress } from '../output/progress.js';
 import { fields } from '../output/table.js';
 
@@ -30,6 +28,17 @@ export const retentionCommand: CommandFactory = (perform) =>
           perform((context) =>
             attend(context, ({ retention }, options) => retention.approve(id, { ...options, wait: true })),
           ),
+        ),
+    )
+    .addCommand(
+      new Command('cancel')
+        .description('end a run that awaits approval or is under way')
+        .argument('<run>', 'the id of the run')
+        .action((id: string) =>
+          perform(async (context) => {
+            const json = await withArchive(context, ({ retention }) => retention.cancel(id));
+            return { json, lines: () => ['The run is cancelled.'] };
+          }),
         ),
     )
     .addCommand(
@@ -85,9 +94,7 @@ function printReport(context: Context, id: string): Promise<Outcome> {
   const { output, signal } = context;
   return withArchive(context, async ({ retention }) => {
     if (output.isJson) return { json: await retention.report(id), lines: () => [] };
-    const csv = await retention.reportStream(id, 'csv');
-    if (output.stdout.isTerminal) output.stdout.lines(splitLines((await text(csv)).trimEnd()));
-    else await output.stdout.bytes(csv, signal);
+    await output.stdout.text(await retention.reportStream(id, 'csv'), signal);
     return { json: null, lines: () => [] };
   });
 }

@@ -48,6 +48,10 @@ function counts(status: Status): Line[] {
       ? [['Not encrypted', needsCare(status.unencryptedBlobs, 'mailkeep encrypt rewrites them')] as [string, Line]]
       : []),
     ['Audit entries', formatNumber(status.auditEntries)],
+    ...status.sinks.map(({ name, lag, error }): [string, Line] => [
+      `Lag of ${name}`,
+      needsCare(lag, error ?? 'a worker delivers them'),
+    ]),
   ]);
 }
 

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { link, mkdir, open, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { link, mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { CliError, codeOf, messageOf } from '../errors.js';
 
@@ -49,18 +49,11 @@ async function writeSecret(
   try {
     await writeFile(draft, `${secret}\n`, { flag: 'wx', mode: 0o600, flush: true });
     await place(draft, join(dir, 'secret'));
-    await flushFolder(dir);
+    await (await import('@mailkeep/core')).flushFolder(dir);
   } catch (error) {
     const advice = 'Choose another folder, or set MAILKEEP_SECRET.';
     throw new CliError('STORAGE_FAILED', `Cannot create a secret in ${dir}: ${messageOf(error)}. ${advice}`);
   } finally {
     await rm(draft, { force: true });
   }
-}
-
-async function flushFolder(dir: string): Promise<void> {
-  // Windows cannot flush a folder.
-  if (process.platform === 'win32') return;
-  const folder = await open(dir);
-  await folder.sync().finally(() => folder.close());
 }

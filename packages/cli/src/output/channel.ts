@@ -1,4 +1,5 @@
-import type { Writable } from 'node:stream';
+import { createInterface } from 'node:readline';
+import type { Readable, Writable } from 'node:stream';
 import { codeOf } from '../errors.js';
 import { type Line, render } from './line.js';
 import { safeJson } from './neutralise.js';
@@ -57,6 +58,13 @@ export class Channel {
       await this.#lastWrite;
       if (this.#error) return;
     }
+  }
+
+  /** Lines of text that come as bytes: unchanged to a pipe or a file, and neutralised on a terminal. */
+  async text(stream: Readable, signal: AbortSignal): Promise<void> {
+    if (!this.isTerminal) return this.bytes(stream, signal);
+    for await (const line of createInterface({ input: stream, crlfDelay: Infinity, signal })) this.lines([line]);
+    signal.throwIfAborted();
   }
 
   /** Waits until all is written, and gives the error if that failed. A reader that has had enough is no error. */

@@ -5,6 +5,7 @@ import type { ApiKeys } from '../accounts/api-keys.js';
 import type { Auth } from '../accounts/auth.js';
 import type { Profile } from '../accounts/profile.js';
 import type { Users } from '../accounts/users.js';
+import type { Audit } from '../audit/api.js';
 import type { Actor, Permission } from '../contracts/policy.js';
 import type { Dashboard } from '../dashboard/dashboard.js';
 import type { ExportOptions, ExportResult } from '../export/export.js';
@@ -46,6 +47,7 @@ export interface ActorArchive {
   readonly retention: RetentionApi;
   readonly holds: Holds;
   readonly cases: Cases;
+  readonly audit: Audit;
   readonly dashboard: Dashboard;
   readonly users: Users;
   readonly roles: Roles;

@@ -35,10 +35,10 @@ export function wireKernel(options: CheckedOptions): Kernel {
   });
   provide(KERNEL, (parts) => {
     const { blobs, tiering, clock, uploadDir, ...rest } = parts.resolve(OPTIONS);
-    const { store, search, connectors, retentionHooks, policy = caslPolicy() } = rest;
+    const { store, search, connectors, retentionHooks, sinks, policy = caslPolicy() } = rest;
     const { enableDeletion, retention, limits, reach, audit, loginMs, leaseMs, maintenanceCron } = rest;
     return {
-      ...{ store, search, connectors, retentionHooks, policy },
+      ...{ store, search, connectors, retentionHooks, sinks, policy },
       ...{ enableDeletion, retention, limits, reach, audit, loginMs, leaseMs, maintenanceCron },
       blobs: tieredBlobs(blobs, tiering?.blobs),
       scrubbers: [...new Set([search, blobs, tiering?.blobs ?? blobs, store])].filter((plugin) => plugin.scrub),

@@ -1,4 +1,5 @@
 import type { Origin } from '../access/actor.js';
+import type { AuditOptions } from '../audit/options.js';
 import type { WaitingEvent } from '../audit/shared.js';
 import type { BlobStore } from '../contracts/blob-store.js';
 import type { Connector } from '../contracts/connector.js';
@@ -7,6 +8,7 @@ import type { Actor, Permissions, Policy } from '../contracts/policy.js';
 import type { Job, Queue } from '../contracts/queue.js';
 import type { RetentionHook } from '../contracts/retention-hook.js';
 import type { Search } from '../contracts/search.js';
+import type { Sink } from '../contracts/sink.js';
 import type { Repositories, Store } from '../contracts/store.js';
 import { EVERYTHING } from '../filter/filter.js';
 import type { Waiting } from '../ingest/direct.js';
@@ -29,7 +31,8 @@ export interface Kernel {
   connectors: ReadonlyMap<string, Connector>;
   policy: Policy;
   reach: Required<ReachOptions>;
-  audit: { hostReads: boolean };
+  audit: Required<AuditOptions>;
+  sinks: readonly Sink[];
   loginMs: number;
   uploads: UploadFolder;
   retentionHooks: readonly RetentionHook[];

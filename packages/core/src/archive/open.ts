@@ -25,6 +25,8 @@ export async function startKernel(
       policy,
       ...connectors.values(),
       ...retentionHooks,
+      ...kernel.sinks,
+      ...kernel.audit.retentionSinks,
       queue,
     ]);
     await lifecycle.run('open the archive', undefined, (signal) =>

@@ -1,19 +1,20 @@
 import { availableParallelism } from 'node:os';
-import { Cron } from 'croner';
 import { z } from 'zod';
+import { type AuditOptions, auditOptionsSchema, sinksSchema } from '../audit/options.js';
 import type { BlobStore } from '../contracts/blob-store.js';
 import type { Connector } from '../contracts/connector.js';
 import type { Policy } from '../contracts/policy.js';
 import type { Queue } from '../contracts/queue.js';
 import type { RetentionHook } from '../contracts/retention-hook.js';
 import type { Search } from '../contracts/search.js';
+import type { Sink } from '../contracts/sink.js';
 import type { Store } from '../contracts/store.js';
-import { messageOf } from '../errors.js';
 import type { KeyWrapper } from '../keys/wrapping.js';
 import { type ReachOptions, reachSchema } from '../reach/reach.js';
 import { DAY_MS } from '../time.js';
 import type { Logger } from './events.js';
 import { type Limits, limitsSchema } from './limits.js';
+import { cronSchema, implementing } from './option-fields.js';
 
 export interface ArchiveOptions {
   store: Store;
@@ -30,8 +31,9 @@ export interface ArchiveOptions {
   uploadDir?: string;
   /** How long a login lasts. Default: 7 days. */
   loginMs?: number;
-  /** An actor's reads, searches and downloads are always audited; with `hostReads`, the host's are too. */
-  audit?: { hostReads?: boolean };
+  /** Each gets every audit entry, once background work is started. */
+  sinks?: readonly Sink[];
+  audit?: AuditOptions;
   retention?: {
     /** When background work runs retention, in UTC; `null` for never. Default: daily at 02:00. */
     cron?: string | null;
@@ -61,26 +63,7 @@ export interface ArchiveOptions {
   clock?: () => Date;
 }
 
-/** Checks the methods, and leaves the object as it is. */
-function implementing<T>(contract: string, methods: (keyof T & string)[]): z.ZodType<T> {
-  const has = (value: unknown, method: string): boolean => typeof Object(value)[method] === 'function';
-  return z.custom<T>((value) => methods.every((method) => has(value, method)), {
-    error: ({ input }) =>
-      typeof input === 'function'
-        ? `Expected a ${contract}, but got a function: call it`
-        : `Expected a ${contract}, with the methods ${methods.join(', ')}`,
-  });
-}
-
 const providersOf = ({ provider, aliases = [] }: Connector): string[] => [provider, ...aliases];
-
-const cronSchema = z.string().superRefine((pattern, context) => {
-  try {
-    new Cron(pattern, { utcOffset: 0 }).nextRun();
-  } catch (error) {
-    context.addIssue(messageOf(error));
-  }
-});
 
 const blobStore = implementing<BlobStore>('BlobStore', ['put', 'get', 'list', 'delete']);
 
@@ -111,7 +94,8 @@ export const optionsSchema = z.strictObject({
     .min(1000)
     .max(365 * DAY_MS)
     .default(7 * DAY_MS),
-  audit: z.strictObject({ hostReads: z.boolean().default(false) }).prefault({}),
+  sinks: sinksSchema,
+  audit: auditOptionsSchema,
   retention: z
     .strictObject({ cron: cronSchema.nullable().default('0 2 * * *'), approvalThreshold: z.int().min(0).optional() })
     .prefault({}),

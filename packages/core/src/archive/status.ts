@@ -2,6 +2,7 @@ import { pendingPurge } from '../deletion/pending.js';
 import { systemScope } from '../keys/keyring.js';
 import { pages } from '../paging.js';
 import { checkIndex } from '../search/index-health.js';
+import { type SinkStatus, sinkStatus } from '../sinks/deliver.js';
 import type { Scope } from './kernel.js';
 import { isAbandoned } from './lease.js';
 
@@ -23,6 +24,8 @@ export interface Status {
   /** Blobs from before encryption was switched on. `null` while it is off. */
   unencryptedBlobs: number | null;
   auditEntries: number;
+  /** Those of this process. */
+  sinks: SinkStatus[];
 }
 
 export async function status(scope: Scope): Promise<Status> {
@@ -34,6 +37,7 @@ export async function status(scope: Scope): Promise<Status> {
     for (const { keys, lease } of page)
       if (!lease || isAbandoned(lease, scope.now())) blobsAwaitingDeletion += keys.length;
   }
+  const sinks = await sinkStatus(scope);
   const notes = [await scope.read(pendingPurge), await systemScope(scope).read(pendingPurge)];
   return scope.read(async ({ messages, sources, chunks, backlog, skipped, audit }) => {
     const { count, sizeBytes } = await messages.totals();
@@ -48,6 +52,7 @@ export async function status(scope: Scope): Promise<Status> {
       isPurgePending: notes.some((note) => note !== undefined),
       unencryptedBlobs: scope.keys.isEncrypting ? await chunks.count({ isEncrypted: false }) : null,
       auditEntries: await audit.count(),
+      sinks,
     };
   });
 }

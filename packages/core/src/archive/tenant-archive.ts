@@ -5,6 +5,7 @@ import { apiKeysApi } from '../accounts/api-keys.js';
 import { authApi } from '../accounts/auth.js';
 import { profileApi } from '../accounts/profile.js';
 import { usersApi } from '../accounts/users.js';
+import { auditApi } from '../audit/api.js';
 import { dashboardApi } from '../dashboard/dashboard.js';
 import { purge } from '../deletion/purge.js';
 import { invalidField, parseOptions } from '../errors.js';
@@ -62,6 +63,7 @@ function actorArchive({ limits }: Kernel, tenantId: string, method: Method): Act
     retention: retentionApi(method),
     holds: holdsApi(method),
     cases: casesApi(method),
+    audit: auditApi(method),
     dashboard: dashboardApi(method),
     users: usersApi(method),
     roles: rolesApi(method),

@@ -2,7 +2,7 @@ import type { Json } from '../contracts/plugin.js';
 import type { AuditRecord } from '../contracts/records.js';
 import { sha256 } from '../hash.js';
 
-// The canonical form is part of the data format. See docs/storage-format.md.
+// The canonical form is part of the data format. See docs/audit-format.md.
 
 export const FIRST_PREVIOUS_HASH = '0'.repeat(64);
 
@@ -14,10 +14,21 @@ export function canonicalJson(value: Json): string {
   return `{${keys.map((key) => `${JSON.stringify(key)}:${canonicalJson(value[key] ?? null)}`).join(',')}}`;
 }
 
+type Unhashed = Omit<AuditRecord, 'currentHash'>;
+
+export function actorDigest({ redaction, actorSalt, actorIdentifier, actorIp }: Unhashed): string {
+  return redaction?.actor?.digest ?? sha256(actorSalt + JSON.stringify([actorIdentifier, actorIp]));
+}
+
+export function detailsDigest({ redaction, detailsSalt, details }: Unhashed): string {
+  return redaction?.details?.digest ?? sha256(detailsSalt + details);
+}
+
 /** The actor and the details enter through salted digests, so that they can be erased and the chain still verify. */
-export function entryHash(tenantId: string, entry: Omit<AuditRecord, 'currentHash'>): string {
+export function entryHash(tenantId: string, entry: Unhashed): string {
+  // A flat array is canonical as it is.
   return sha256(
-    canonicalJson([
+    JSON.stringify([
       'mailkeep-audit-1',
       tenantId,
       entry.id,
@@ -29,8 +40,8 @@ export function entryHash(tenantId: string, entry: Omit<AuditRecord, 'currentHas
       entry.severity,
       entry.correlationId,
       entry.traceId,
-      sha256(entry.actorSalt + canonicalJson([entry.actorIdentifier, entry.actorIp])),
-      sha256(entry.detailsSalt + entry.details),
+      actorDigest(entry),
+      detailsDigest(entry),
       entry.previousHash,
     ]),
   );

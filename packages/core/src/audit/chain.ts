@@ -12,21 +12,24 @@ export async function appendAudit(
   events: readonly AuditEvent[],
 ): Promise<AuditRecord[]> {
   let [head] = await audit.list({ limit: 1, descending: true });
+  const salts = randomBytes(32 * events.length);
   const records = events.map(
-    ({ result = 'success', details, by: { actor, origin } = scope, ...event }): AuditRecord => {
+    ({ result = 'success', severity, details, by: { actor, origin } = scope, ...event }, i): AuditRecord => {
       const entry = {
         id: (head?.id ?? 0) + 1,
         timestamp: scope.now(),
         actorIdentifier: actor,
         actorIp: origin.ip ?? null,
         result,
-        severity: result === 'success' ? ('info' as const) : ('warning' as const),
+        severity: severity ?? (result === 'success' ? 'info' : 'warning'),
         ...event,
         details: canonicalJson(JSON.parse(JSON.stringify(details))),
         correlationId: origin.correlationId ?? null,
         traceId: origin.traceId ?? null,
-        actorSalt: randomBytes(16).toString('hex'),
-        detailsSalt: randomBytes(16).toString('hex'),
+        actorSalt: salts.toString('hex', 32 * i, 32 * i + 16),
+        detailsSalt: salts.toString('hex', 32 * i + 16, 32 * i + 32),
+        isArchived: false,
+        redaction: null,
         previousHash: head?.currentHash ?? FIRST_PREVIOUS_HASH,
       };
       head = { ...entry, currentHash: entryHash(scope.tenantId, entry) };

@@ -11,6 +11,6 @@ export function changesBetween<T extends object>(
   const changed = (Object.keys(after) as (keyof T)[]).filter(
     (field) => field !== 'updatedAt' && !isDeepStrictEqual(before[field], after[field]),
   );
-  const entries = changed.map((field) => [field, { before: shown(before, field), after: shown(after, field) }]);
+  const entries = changed.map((field) => [field, { before: shown(before, field) ?? null, after: shown(after, field) }]);
   return { changes: Object.fromEntries(entries) };
 }

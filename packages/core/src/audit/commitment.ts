@@ -20,7 +20,7 @@ export function importEvent(
 
 /** The hash of each message that an entry commits to, by id. */
 export function commitmentsOf(entry: AuditRecord): Map<string, string> {
-  if (entry.actionType !== 'IMPORT') return new Map();
+  if (entry.actionType !== 'IMPORT' || entry.targetType !== 'IngestionSource') return new Map();
   try {
     return new Map(importDetails.parse(JSON.parse(entry.details)).messages);
   } catch {

@@ -2,8 +2,12 @@ import type { Origin } from '../access/actor.js';
 import type { JsonObject } from '../contracts/plugin.js';
 import type { AuditRecord } from '../contracts/records.js';
 
-/** One link of a tenant's audit chain. `id` counts from 1, without gaps. */
-export interface AuditEntry extends Omit<AuditRecord, 'timestamp' | 'details' | 'actorSalt' | 'detailsSalt'> {
+/** The target of the entries that are about the chain itself: its checkpoints, redactions and exports. */
+export const AUDIT_LOG = 'AuditLog';
+
+/** One link of a tenant's audit chain, with all that is needed to verify it. `id` counts from 1, without gaps. */
+export interface AuditEntry extends Omit<AuditRecord, 'timestamp' | 'details'> {
+  tenantId: string;
   timestamp: string;
   details: JsonObject;
 }
@@ -33,6 +37,8 @@ export interface AuditEvent extends Partial<Pick<AuditRecord, 'result' | 'severi
     | 'RetentionLabel'
     | 'LegalHold'
     | 'LegalCase'
+    | 'AuditLog'
+    | 'AuditPolicy'
     | 'Role'
     | 'User'
     | 'ApiKey'

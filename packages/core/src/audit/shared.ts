@@ -1,15 +1,16 @@
 import type { Scope } from '../archive/kernel.js';
+import type { AuditRecord } from '../contracts/records.js';
 import { appendAudit } from './chain.js';
 import type { AuditEvent } from './entry.js';
 
 export interface WaitingEvent {
   event: AuditEvent;
-  resolve(): void;
+  resolve(record: AuditRecord): void;
   reject(error: unknown): void;
 }
 
 /** Records an event that changes nothing else. Those that arrive while a commit is under way share the next one. */
-export function recordShared(scope: Scope, event: AuditEvent): Promise<void> {
+export function recordShared(scope: Scope, event: AuditEvent): Promise<AuditRecord> {
   return new Promise((resolve, reject) => {
     const waiting = { event: { ...event, by: { actor: scope.actor, origin: scope.origin } }, resolve, reject };
     const line = scope.auditLines.get(scope.tenantId);
@@ -24,8 +25,10 @@ async function serve(scope: Scope, line: WaitingEvent[]): Promise<void> {
     const batch = line.splice(0, 500);
     const events = batch.map(({ event }) => event);
     try {
-      await scope.store.write(scope.tenantId, (repositories) => appendAudit(scope, repositories, events));
-      for (const { resolve } of batch) resolve();
+      const records = await scope.store.write(scope.tenantId, (repositories) =>
+        appendAudit(scope, repositories, events),
+      );
+      for (const [i, record] of records.entries()) batch[i]?.resolve(record);
     } catch (error) {
       for (const { reject } of batch) reject(error);
     }

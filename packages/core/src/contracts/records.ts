@@ -229,6 +229,19 @@ export interface AuditRecord {
   detailsSalt: string;
   previousHash: string;
   currentHash: string;
+  /** Audit retention has taken it out of the default list. */
+  isArchived: boolean;
+  redaction: Redaction | null;
+}
+
+/**
+ * What was done to an entry afterwards, each with the id of the entry that records it. A part that is removed is blank,
+ * and its digest stands in for it in the hash.
+ */
+export interface Redaction {
+  actor?: { by: number; digest: string };
+  details?: { by: number; digest: string };
+  archived?: { by: number };
 }
 
 export interface SettingRecord {

@@ -141,3 +141,19 @@ export interface ReportItemRecord {
   /** Why it was kept. */
   reason: string | null;
 }
+
+export interface AuditPolicyRecord {
+  id: string;
+  name: string;
+  retentionDays: number;
+  /** `archive` takes entries out of the default list, and `delete` removes their actor and details. */
+  action: 'archive' | 'delete';
+  /** `null`: all. */
+  actionTypes: readonly string[] | null;
+  targetTypes: readonly string[] | null;
+  /** The name of a sink that gets the entries first. */
+  sink: string | null;
+  enabled: boolean;
+  createdAt: number;
+  updatedAt: number;
+}

@@ -22,6 +22,7 @@ import type {
   UserRecord,
 } from './records.js';
 import type {
+  AuditPolicyRecord,
   CaseRecord,
   HoldRecord,
   LabelRecord,
@@ -60,7 +61,8 @@ export interface Repositories {
   cursors: Repository<CursorRecord, 'key', Having<CursorRecord, 'sourceId'>>;
   runs: Repository<RunRecord, 'id', Having<RunRecord, 'kind' | 'sourceId' | 'status'>>;
   skipped: Repository<SkippedRecord, 'key', Having<SkippedRecord, 'sourceId' | 'runId' | 'mailbox' | 'kind'>>;
-  audit: Repository<AuditRecord, 'id', Having<AuditRecord, 'targetType' | 'targetId' | 'result'>>;
+  audit: AuditRepository;
+  auditPolicies: Repository<AuditPolicyRecord, 'id'>;
   settings: Repository<SettingRecord, 'name'>;
   roles: Repository<RoleRecord, 'id'>;
   users: Repository<UserRecord, 'id', Having<UserRecord, 'email' | 'externalId'>>;
@@ -109,6 +111,7 @@ export interface ListOptions<Key, Where> {
 export interface MessageRepository extends Repository<MessageRecord, 'id', Filter> {
   /** Of the messages that exist. */
   revisions(ids: readonly string[]): Promise<Pick<MessageRecord, 'id' | 'revision'>[]>;
+  hashes(ids: readonly string[]): Promise<Pick<MessageRecord, 'id' | 'sha256'>[]>;
   totals(where?: Filter): Promise<{ count: number; sizeBytes: number }>;
   /**
    * Totals by a field's value: most messages first, and then in the order of the value. Messages without one are left
@@ -124,4 +127,21 @@ export interface MessageRepository extends Repository<MessageRecord, 'id', Filte
 export interface ChunkRepository
   extends Repository<ChunkRecord, 'hash', Having<ChunkRecord, 'isEncrypted' | 'isCold'>> {
   totals(): Promise<{ count: number; storedBytes: number }>;
+}
+
+/** `from` and `to` are times, and `upTo` is an id. Each is included. */
+export type AuditFilter = Having<
+  AuditRecord,
+  'actorIdentifier' | 'actionType' | 'targetType' | 'targetId' | 'result' | 'correlationId' | 'traceId' | 'isArchived'
+> & { from?: number; to?: number; upTo?: number };
+
+export interface AuditRepository extends Repository<AuditRecord, 'id', AuditFilter> {
+  /** With `maxBytes`, it stops before the details add up to more, but gives at least one entry. */
+  list(options: ListOptions<number, AuditFilter> & { maxBytes?: number }): Promise<AuditRecord[]>;
+  /** The largest count first, and then in the order of the value. `day` counts whole days since 1970. */
+  groups(options: {
+    by: 'actorIdentifier' | 'actionType' | 'targetType' | 'result' | 'day';
+    where: AuditFilter;
+    limit: number;
+  }): Promise<{ key: string; count: number }[]>;
 }

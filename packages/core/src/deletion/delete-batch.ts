@@ -5,6 +5,7 @@ import { toEmail } from '../messages/email.js';
 import { releaseChunks } from '../originals/references.js';
 import { deleteAll } from '../paging.js';
 import type { PatternTest } from '../retention/conditions.js';
+import type { Verdict } from '../retention/decide.js';
 import { readDossier } from '../retention/facts.js';
 import { indexFromStore } from '../search/indexer.js';
 import { expireUploadsOf } from '../uploads/expiry.js';
@@ -28,7 +29,11 @@ export interface Cleared {
   ids: string[];
   refusals: Refusal[];
   test: PatternTest;
+  /** By message: the period that the hooks were told of. */
+  told: Map<string, string>;
 }
+
+const periodOf = ({ rule, expiresAt }: Verdict): string => `${rule?.id} ${expiresAt}`;
 
 type Alongside = (repositories: Repositories, outcome: Outcome) => Promise<void>;
 
@@ -42,7 +47,13 @@ export async function clear(
     readDossier(repositories, await repositories.messages.get(ids)),
   );
   const { allowed, refusals, rules } = await screen(scope, dossier, ground, options);
-  return { ids: allowed.map(({ candidate }) => candidate.message.id), refusals, test: rules.test };
+  const told = new Map(
+    (scope.retentionHooks.length > 0 ? allowed : []).map(({ candidate, verdict }) => [
+      candidate.message.id,
+      periodOf(verdict),
+    ]),
+  );
+  return { ids: allowed.map(({ candidate }) => candidate.message.id), refusals, test: rules.test, told };
 }
 
 /** The one way in which mail is deleted. Call `purgeSoon` after the last batch. */
@@ -66,9 +77,19 @@ export async function deleteCleared(
   alongside?: Alongside,
 ): Promise<Outcome> {
   const { tenantId, events } = scope;
+  const objection: Ground['objection'] = (verdict, message) =>
+    ground.objection?.(verdict, message) ??
+    ((cleared.told.get(message.id) ?? periodOf(verdict)) === periodOf(verdict)
+      ? null
+      : 'Its period changed after the hooks were asked. Try again.');
   const outcome = await scope.write(async (repositories) => {
     const { candidates, policies } = await readDossier(repositories, await repositories.messages.get(cleared.ids));
-    const { allowed, refusals } = judge(candidates, { policies, test: cleared.test }, ground, scope.now());
+    const { allowed, refusals } = judge(
+      candidates,
+      { policies, test: cleared.test },
+      { ...ground, objection },
+      scope.now(),
+    );
     if (allowed.length > 0) await remove(scope, repositories, allowed, ground);
     const result = { deleted: allowed, refusals: [...cleared.refusals, ...refusals] };
     await alongside?.(repositories, result);

@@ -4,7 +4,7 @@ import type { Scope } from '../archive/kernel.js';
 import { taskShape } from '../archive/progress.js';
 import { recordAudit } from '../audit/chain.js';
 import { parseOptions } from '../errors.js';
-import { addressField } from '../fields.js';
+import { pastedAddressField } from '../fields.js';
 import type { Filter } from '../filter/filter.js';
 import { sha256 } from '../hash.js';
 import { pages } from '../paging.js';
@@ -39,7 +39,7 @@ export interface ErasureResult {
 const FIELDS = { mailbox: 'userEmail', sent: 'senderEmail', received: 'recipients' } as const;
 
 export const erasureSchema = z.strictObject({
-  email: addressField,
+  email: pastedAddressField,
   include: z
     .array(z.enum(['mailbox', 'sent', 'received']))
     .min(1)

@@ -74,7 +74,9 @@ export async function purgeSoon(scope: Scope): Promise<void> {
 /** For a script that deletes and never starts background work. */
 export async function scrubAtClose(kernel: Kernel): Promise<void> {
   if (!kernel.background.hasPurged) return;
-  await scrub(scopeOf(kernel, SYSTEM_TENANT, 'system:worker', new AbortController().signal)).catch((error: unknown) => {
-    kernel.events.fail(error, null, 'Could not wipe the traces of deleted mail yet');
-  });
+  await scrub(scopeOf(kernel, SYSTEM_TENANT, 'system:worker', new AbortController().signal), { isForced: true }).catch(
+    (error: unknown) => {
+      kernel.events.fail(error, null, 'Could not wipe the traces of deleted mail yet');
+    },
+  );
 }

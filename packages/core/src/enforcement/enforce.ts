@@ -60,9 +60,9 @@ function toDeleting(run: RunRecord): { state: State } {
 export function beginRetention(
   scope: Scope,
   repositories: Repositories,
-  { dryRun = false, isScheduled = false, isQueued = true },
+  { dryRun = false, isQueued = true },
 ): Promise<RunRecord> {
-  const state: State = { dryRun, isScheduled, phase: 'evaluating', after: null };
+  const state: State = { dryRun, phase: 'evaluating', after: null };
   return beginRun(scope, repositories, {
     kind: 'retention',
     sourceId: null,

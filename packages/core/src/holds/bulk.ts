@@ -2,11 +2,13 @@ import { z } from 'zod';
 import type { Scope } from '../archive/kernel.js';
 import { appendAudit } from '../audit/chain.js';
 import type { LinkRecord } from '../contracts/retention-records.js';
-import { parseOptions } from '../errors.js';
+import { invalidField, parseOptions } from '../errors.js';
+import { queryField } from '../fields.js';
 import { addLinks, type Linkable, linksOf } from '../links/links.js';
 import { type SearchFilters, searchFiltersSchema } from '../search/filters.js';
 import { compileQuery, everyMatch } from '../search/matches.js';
 import { loosen, type MatchingStrategy } from '../search/strategy.js';
+import { endOf } from '../time.js';
 import { addCustodians, announceHolds, changeOf, requireActiveHold, requireHold } from './hold.js';
 import { holdEvent } from './holds.js';
 import { releaseLinks } from './message-holds.js';
@@ -30,7 +32,7 @@ export interface BulkResult {
 const { dateFrom, dateTo } = searchFiltersSchema.shape;
 
 export const holdQuerySchema = z.strictObject({
-  query: z.string(),
+  query: queryField,
   filters: searchFiltersSchema
     .extend({ startDate: dateFrom, endDate: dateTo })
     .refine(
@@ -47,6 +49,8 @@ export async function applyToMatches(scope: Scope, id: string, input: HoldQuery)
   await scope.read((repositories) => requireActiveHold(repositories, id));
   const { startDate, endDate, ...filters } = searchQuery.filters ?? {};
   const dates = { dateFrom: startDate ?? filters.dateFrom, dateTo: endDate ?? filters.dateTo };
+  if (dates.dateFrom && dates.dateTo && Date.parse(dates.dateFrom) > endOf(dates.dateTo))
+    throw invalidField('filters.endDate', 'The end is before the start, so nothing would be held.');
   const parsed = await loosen(scope, searchQuery.query, searchQuery.matchingStrategy ?? 'last');
   const matches: Linkable[] = [];
   for await (const page of (await everyMatch(scope, await compileQuery(scope, parsed, { ...filters, ...dates })))

@@ -7,7 +7,15 @@ import type { AuditEvent } from '../audit/entry.js';
 import type { HoldRecord, HoldScope } from '../contracts/retention-records.js';
 import type { Repositories } from '../contracts/store.js';
 import { MailkeepError, parseOptions } from '../errors.js';
-import { addressField, idField, nameField, refuseTakenName, textField, withChanges } from '../fields.js';
+import {
+  idField,
+  nameField,
+  pastedAddressField,
+  queryField,
+  refuseTakenName,
+  textField,
+  withChanges,
+} from '../fields.js';
 import { tryOlderMail } from '../links/backfill.js';
 import { dropLinks } from '../links/links.js';
 import { addStandingQuery, switchStandingQuery } from '../links/standing.js';
@@ -31,7 +39,10 @@ const fields = z.strictObject({ name: nameField, reason: textField(2000).nullish
 
 export const newHoldSchema = fields.extend({
   scope: z
-    .strictObject({ mailboxes: z.array(addressField).min(1).max(10_000).optional(), query: z.string().optional() })
+    .strictObject({
+      mailboxes: z.array(pastedAddressField).min(1).max(10_000).optional(),
+      query: queryField.optional(),
+    })
     .nullish(),
 });
 

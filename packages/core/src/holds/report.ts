@@ -1,11 +1,12 @@
 import type { Scope } from '../archive/kernel.js';
 import { appendAudit } from '../audit/chain.js';
 import type { AuditEntry } from '../audit/entry.js';
+import { auditPages } from '../audit/pages.js';
+import { detailsOf } from '../audit/to-entry.js';
 import type { Repositories } from '../contracts/store.js';
 import { invalidField, parseOptions } from '../errors.js';
 import { addressField } from '../fields.js';
 import { linksOf } from '../links/links.js';
-import { pages } from '../paging.js';
 import { isoTime } from '../time.js';
 import { type Hold, requireHold, toHold } from './hold.js';
 import { holdEvent } from './holds.js';
@@ -51,13 +52,9 @@ export function reportHold(scope: Scope, id: string): Promise<HoldReport> {
 async function historyOf(repositories: Repositories, targetId: string): Promise<HoldReport['history']> {
   const history: HoldReport['history'] = [];
   const where = { targetType: 'LegalHold', targetId, result: 'success' } as const;
-  for await (const page of pages(
-    (work) => work(repositories),
-    ({ audit }) => audit,
-    { where },
-  )) {
-    for (const { id, timestamp, actorIdentifier, actionType, details: text } of page) {
-      const { messages: _ids, ...details } = JSON.parse(text);
+  for await (const page of auditPages({ read: (work) => work(repositories) }, { where })) {
+    for (const { id, timestamp, actorIdentifier, actionType, ...record } of page) {
+      const { messages: _ids, ...details } = detailsOf(record);
       history.push({ id, timestamp: isoTime(timestamp), actorIdentifier, actionType, details });
     }
   }

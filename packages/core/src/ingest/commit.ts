@@ -8,7 +8,7 @@ import type { Repositories } from '../contracts/store.js';
 import { MailkeepError } from '../errors.js';
 import { announceHolds, type HoldChange } from '../holds/hold.js';
 import { refuseIfDestroyed } from '../keys/keyring.js';
-import { linkArrivals } from '../links/standing.js';
+import { linkArrivals, widenThreadHolds } from '../links/standing.js';
 import { emailsOf } from '../messages/email.js';
 import { referToChunks } from '../originals/references.js';
 import { type NewChunk, withStaged } from '../originals/stage.js';
@@ -85,7 +85,7 @@ async function lackingChunks(repositories: Repositories, batch: Batch, keys: str
 async function applyPlan(scope: Scope, repositories: Repositories, batch: Batch, plan: Plan): Promise<Committed> {
   const { outcomes, messages, added, merged } = plan;
   const record = (id: string): MessageRecord => messages.get(id) as MessageRecord;
-  const documents: SearchDocument[] = [];
+  const arrivals: SearchDocument[] = [];
   const staleIds = [...merged];
 
   if (added.size + merged.size > 0) {
@@ -102,13 +102,15 @@ async function applyPlan(scope: Scope, repositories: Repositories, batch: Batch,
     }
     for (const [id, { text }] of added) {
       const message = Object.assign(record(id), { threadId: resolve(id), auditId: entry?.id });
-      if (!merged.has(id)) documents.push(toDocument(message, text));
+      arrivals.push(toDocument(message, text));
     }
+    await widenThreadHolds(repositories, new Set(moved.map(({ threadId }) => threadId)));
     await repositories.messages.put(fresh);
     await repositories.backlog.put([...added.keys(), ...updated].map((messageId) => ({ messageId })));
   }
   await repositories.identities.put(plan.identities);
-  const holdChanges = await linkArrivals(scope, repositories, documents);
+  const holdChanges = await linkArrivals(scope, repositories, arrivals);
+  const documents = arrivals.filter(({ id }) => !merged.has(id));
   await batch.alongside?.(repositories, outcomes);
   return { outcomes, messages, documents, staleIds, holdChanges };
 }

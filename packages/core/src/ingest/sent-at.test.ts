@@ -11,6 +11,7 @@ it.each([
   ['a Date before 1971', '1970-12-31', [], '2021-01-01', '2021-01-01', 'source'],
   ['a Date in the future', '2024-01-02', ['2023-12-31'], null, '2023-12-31', 'received'],
   ['a Received in the future', null, ['2030-01-01', '2020-01-01'], null, '2020-01-01', 'received'],
+  ['an old Date and a Received from a fast clock', '2007-01-01', ['2024-01-01T05:00Z'], null, '2024-01-01', 'received'],
   ['a good Date beside only impossible Received times', '2020-01-01', ['1970-01-01'], null, '2020-01-01', 'date'],
   ['a source time of zero', null, [], '1970-01-01', '2024-01-01', 'archived'],
   ['nothing', null, [], null, '2024-01-01', 'archived'],

@@ -1,8 +1,9 @@
 import type { DerivedFields } from '../contracts/records.js';
 import type { ParsedDate } from '../mime/dates.js';
+import { DAY_MS } from '../time.js';
 
 const EARLIEST = Date.UTC(1971, 0, 1);
-const YEAR_MS = 365 * 86_400_000;
+const YEAR_MS = 365 * DAY_MS;
 /** Clocks differ a little, and new mail is archived within seconds. */
 const CLOCK_SKEW_MS = 10 * 60_000;
 
@@ -20,7 +21,10 @@ type SentAt = Pick<DerivedFields, 'sentAt' | 'sentAtSource' | 'sentAtOffset' | '
 export function decideSentAt({ date, receivedTimes, sourceTimes, archivedAt }: Times): SentAt {
   const isPossible = (time: number | null | undefined): time is number =>
     typeof time === 'number' && time >= EARLIEST && time <= archivedAt + CLOCK_SKEW_MS;
-  const received = receivedTimes.filter(isPossible);
+  // A server's wrong clock or zone must not leave a backdated Date unopposed.
+  const received = receivedTimes
+    .map((time) => (time > archivedAt + CLOCK_SKEW_MS && time < archivedAt + DAY_MS ? archivedAt : time))
+    .filter(isPossible);
   const receivedAt = received.length > 0 ? received.reduce((a, b) => Math.max(a, b)) : null;
 
   if (date && isPossible(date.time)) {

@@ -1,7 +1,9 @@
 import type { MessageRecord } from '../contracts/records.js';
+import type { Query } from '../contracts/search.js';
 import type { Repositories } from '../contracts/store.js';
 import { keyOf } from '../hash.js';
 import { listAll } from '../paging.js';
+import { leavesOf, mapLeaves } from '../search/query.js';
 
 export interface ThreadMember {
   /** Its present thread; for a new message, its own id. */
@@ -59,6 +61,22 @@ export async function linkThreads(repositories: Repositories, members: readonly 
     await backlog.put(moved.map(({ id }) => ({ messageId: id })));
   }
   return { resolve, moved };
+}
+
+export function threadsIn(query: Query): string[] {
+  return leavesOf(query).flatMap((leaf) => (leaf.op === 'eq' && leaf.field === 'threadId' ? String(leaf.value) : []));
+}
+
+/** Lets `thread:` follow a thread into the one that it has been merged with. */
+export async function withMergedThreads(repositories: Repositories, query: Query): Promise<Query> {
+  const successors = await followMerges(repositories, new Set(threadsIn(query)));
+  return mapLeaves(query, (leaf) => {
+    if (leaf.op !== 'eq' || leaf.field !== 'threadId') return leaf;
+    const of: Query[] = [leaf];
+    for (let value = successors.get(String(leaf.value)); value; value = successors.get(value))
+      of.push({ ...leaf, value });
+    return of.length > 1 ? { op: 'or', of } : leaf;
+  });
 }
 
 /** Links are not rewritten when threads merge; the old thread gets a link to the new one. Adds to `known`. */

@@ -17,9 +17,11 @@ export type StoredKey = (WrappedKey & { check: string }) | { destroyedAt: number
 export interface TenantKeys {
   blobs: Buffer;
   settings: Buffer;
+  /** Of the system tenant only. */
+  signing: Buffer;
 }
 
-/** Each tenant has one data key, which the store holds wrapped. The system tenant's serves only to check the secret. */
+/** Each tenant has one data key, which the store holds wrapped. The system tenant's checks the secret and signs checkpoints. */
 export class Keyring {
   readonly protection: KeyProtection;
   readonly #unwrapped = new Map<string, { check: string; keys: Promise<TenantKeys> }>();
@@ -56,6 +58,7 @@ export class Keyring {
       const keys = this.unwrap(stored, tenantId).then((key) => ({
         blobs: deriveKey(key, 'blobs'),
         settings: deriveKey(key, 'settings'),
+        signing: deriveKey(key, 'audit signing'),
       }));
       keys.catch(() => this.#unwrapped.delete(tenantId));
       entry = { check: stored.check, keys };

@@ -6,6 +6,7 @@ import type { Query, SearchDocument } from '../contracts/search.js';
 import type { Repositories } from '../contracts/store.js';
 import { EVERYTHING } from '../filter/filter.js';
 import { addCustodians, type HoldChange } from '../holds/hold.js';
+import { threadsIn, withMergedThreads } from '../ingest/threads.js';
 import { listAll } from '../paging.js';
 import { judgeQuery } from '../search/judge.js';
 import { parseQuery } from '../search/parse-query.js';
@@ -23,7 +24,8 @@ const NO_LIMITS = { maxQueryLength: Infinity, maxQueryDepth: Infinity };
 export async function standingQueries(repositories: Repositories): Promise<Standing[]> {
   const records = (await listAll(repositories.standingQueries)).filter(({ isActive }) => isActive);
   const present = records.length > 0 ? await listAll(repositories.sources) : [];
-  return records.map((record) => {
+  const all: Standing[] = [];
+  for (const record of records) {
     const { scope, sources, until } = record;
     const before = (field: 'sentAt' | 'archivedAt'): Query => ({ op: 'lte', field, value: until ?? 0 });
     const parts: (Query | undefined)[] = [
@@ -31,8 +33,19 @@ export async function standingQueries(repositories: Repositories): Promise<Stand
       scope.mailboxes && { op: 'in', field: 'userEmail', values: scope.mailboxes },
       until === null ? undefined : { op: 'or', of: [before('sentAt'), before('archivedAt')] },
     ];
-    return { ...record, query: join('and', parts) ?? EVERYTHING };
-  });
+    const query = join('and', parts) ?? EVERYTHING;
+    // Any sender can join two threads, which must not bring more mail under an event.
+    all.push({ ...record, query: record.kind === 'hold' ? await withMergedThreads(repositories, query) : query });
+  }
+  return all;
+}
+
+/** A hold on a thread that was merged has the other thread's older mail to link. */
+export async function widenThreadHolds(repositories: Repositories, threadIds: ReadonlySet<string>): Promise<void> {
+  for (const { ownerId, kind, query } of threadIds.size > 0 ? await standingQueries(repositories) : []) {
+    if (kind === 'hold' && threadsIn(query).some((id) => threadIds.has(id)))
+      await switchStandingQuery(repositories, ownerId, true);
+  }
 }
 
 /** From this commit on, new mail is linked as it arrives, and older mail is in doubt until `linkOlderMail` is done. */

@@ -1,5 +1,7 @@
 import { exclusively } from '../archive/exclusive.js';
 import { type Kernel, type Scope, SYSTEM_TENANT, scopeOf, tenantIds } from '../archive/kernel.js';
+import { checkpointIfNew } from '../audit/checkpoint.js';
+import { expireIfDue } from '../audit/expire.js';
 import type { Job } from '../contracts/queue.js';
 import { PURGE_SETTING } from '../deletion/pending.js';
 import { purgeSoon, scrub } from '../deletion/purge.js';
@@ -13,6 +15,7 @@ import { closeAbandonedRuns } from '../runs/course.js';
 import { workOnRun } from '../runs/queued.js';
 import { checkIndex } from '../search/index-health.js';
 import { drainBacklog } from '../search/indexer.js';
+import { startCouriers } from '../sinks/courier.js';
 import { sweepUploads } from '../uploads/expiry.js';
 
 /** Looking for blobs to rewrite reads every chunk's record. */
@@ -34,6 +37,8 @@ const JOBS = new Map<string, Work>([
   ['scrub', (scope) => scrub(scope)],
   ['link', alone((scope) => linkOlderMail(scope))],
   ['retention', startIfDue],
+  ['expire', expireIfDue],
+  ['checkpoint', alone(checkpointIfNew)],
   ['rewrite', alone((scope) => rewriteBlobs(scope))],
   ['run', alone((scope, { targetId = '' }) => workOnRun(scope, targetId))],
 ]);
@@ -46,13 +51,14 @@ async function inspect(scope: Scope): Promise<void> {
   await checkIndex(scope).catch((error: unknown) => events.fail(error, tenantId, 'Could not check the search index'));
   await startIfDue(scope);
   const jobs = await scope.read(
-    async ({ runs, backlog, looseBlobs, settings, standingQueries }): Promise<Job[]> => [
+    async ({ runs, backlog, looseBlobs, settings, standingQueries, auditPolicies }): Promise<Job[]> => [
       ...(await listAll(runs, { status: 'running' })).flatMap(({ id, job }) =>
         job ? { name: 'run', targetId: id } : [],
       ),
       ...(await backlog.list({ limit: 1 })).map(() => ({ name: 'index' })),
       ...(await looseBlobs.list({ limit: 1 })).map(() => ({ name: 'sweep' })),
       ...(await settings.get([PURGE_SETTING])).map(() => ({ name: 'purge' })),
+      ...(await auditPolicies.list({ limit: 1 })).map(() => ({ name: 'expire' })),
       ...((await listAll(standingQueries)).some(({ pendingToken }) => pendingToken) ? [{ name: 'link' }] : []),
     ],
   );
@@ -79,10 +85,12 @@ export async function startBackground(kernel: Kernel): Promise<void> {
   const schedules = new Map([['inspect', kernel.maintenanceCron]]);
   if (kernel.keys.isEncrypting || kernel.tierAfterDays !== undefined) schedules.set('rewrite', REWRITE_CRON);
   if (kernel.retention.cron !== null) schedules.set('retention', kernel.retention.cron);
+  if (kernel.sinks.length > 0) schedules.set('checkpoint', kernel.audit.checkpointCron);
   for (const [name, cron] of schedules) {
     await queue.schedule({ name }, cron);
     await queue.enqueue({ name });
   }
+  startCouriers(kernel);
 }
 
 /** A job without a tenant stands for the same job in each. */

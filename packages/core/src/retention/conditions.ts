@@ -1,12 +1,19 @@
+import { domainToUnicode } from 'node:url';
 import type { MessageRecord } from '../contracts/records.js';
 import type { PolicyRecord, PolicyRule } from '../contracts/retention-records.js';
 import { allTrue, anyTrue, type Truth } from '../truth.js';
 
-/** What a policy can ask about a message, in lower case. */
+/** A pattern gets the text as it is, since lower case changes the length of some. */
+interface Value {
+  text: string;
+  folded: string;
+}
+
+/** What a policy can ask about a message.  */
 export interface Traits {
   sourceId: string | undefined;
   /** Nothing if the message could not be parsed. */
-  values: Record<PolicyRule['field'], string[]> | undefined;
+  values: Record<PolicyRule['field'], Value[]> | undefined;
 }
 
 export interface EmailMetadata {
@@ -22,18 +29,26 @@ export interface EmailMetadata {
 /** Unknown if the pattern runs away on the value, or has not been tried on it. */
 export type PatternTest = (pattern: string, value: string) => Truth;
 
-const fold = (text: string): string => text.normalize('NFC').toLowerCase();
+const fold = (text: string): string => text.normalize('NFC').toLowerCase().replaceAll('ς', 'σ');
+const foldAddress = (text: string): string =>
+  fold(text.replace(/\bxn--[a-z\d-]+/gi, (label) => domainToUnicode(label) || label));
 const withDot = (type: string): string => (type.startsWith('.') ? type : `.${type}`);
+const valueBy =
+  (how: typeof fold) =>
+  (text: string): Value => ({ text: text.normalize('NFC'), folded: how(text) });
 
 export function traitsOf({ sender, recipients, subject, attachmentTypes, ingestionSourceId }: EmailMetadata): Traits {
   const values = {
-    sender: [fold(sender)],
-    recipient: recipients.map(fold),
-    subject: [fold(subject)],
-    attachment_type: attachmentTypes.map((type) => withDot(fold(type))),
+    sender: [sender].map(valueBy(foldAddress)),
+    recipient: recipients.map(valueBy(foldAddress)),
+    subject: [subject].map(valueBy(fold)),
+    attachment_type: attachmentTypes.map(withDot).map(valueBy(fold)),
   };
   return { sourceId: ingestionSourceId, values };
 }
+
+/** Up to three, as in `.tar.gz.asc`. */
+const EXTENSIONS = /(\.[^./\\\s]+){1,3}$/;
 
 export function messageTraits({ senderEmail, recipients, subject, attachments, ...message }: MessageRecord): Traits {
   if (message.parseError !== null) return { sourceId: message.ingestionSourceId, values: undefined };
@@ -41,7 +56,7 @@ export function messageTraits({ senderEmail, recipients, subject, attachments, .
     sender: senderEmail ?? '',
     recipients: recipients.map(({ email }) => email),
     subject,
-    attachmentTypes: attachments.flatMap(({ filename }) => /\.[^./\\\s]+$/.exec(filename?.trim() ?? '')?.[0] ?? []),
+    attachmentTypes: attachments.flatMap(({ filename }) => EXTENSIONS.exec(filename?.trim() ?? '')?.[0] ?? []),
     ingestionSourceId: message.ingestionSourceId,
   });
 }
@@ -56,12 +71,22 @@ const OPERATORS: Record<Exclude<PolicyRule['operator'], 'regex_match'>, (value: 
   domain_match: (value, wanted) => value.endsWith(wanted.startsWith('@') ? wanted : `@${wanted}`),
 };
 
-function ruleTest({ field, operator, value: given }: PolicyRule): (value: string, test: PatternTest) => Truth {
-  if (operator === 'regex_match') return (value, test) => test(given, value);
+function lastExtensions(text: string, count: number): string {
+  return `.${text.split('.').slice(1).slice(-count).join('.')}`;
+}
+
+function ruleTest({ field, operator, value: given }: PolicyRule): (value: Value, test: PatternTest) => Truth {
+  const isType = field === 'attachment_type';
+  if (operator === 'regex_match') {
+    if (field === 'subject') return ({ text }, test) => test(given, text);
+    return ({ text, folded }, test) =>
+      anyTrue(isType ? [lastExtensions(text, 1)] : [text, folded], (form) => test(given, form));
+  }
   // A space may be meant in a subject. In an address or an extension it was pasted along.
-  const folded = fold(field === 'subject' ? given : given.trim() || given);
-  const wanted = field === 'attachment_type' && operator.endsWith('equals') ? withDot(folded) : folded;
-  return (value) => OPERATORS[operator](value, wanted);
+  const own = field === 'subject' ? fold(given) : foldAddress(given.trim() || given);
+  const wanted = isType && operator.endsWith('equals') ? withDot(own) : own;
+  const count = withDot(own).split('.').length - 1;
+  return ({ folded }) => OPERATORS[operator](isType ? lastExtensions(folded, count) : folded, wanted);
 }
 
 export interface CompiledPolicy extends PolicyRecord {

@@ -83,7 +83,11 @@ function startOf({ ageFrom }: CompiledPolicy, facts: Facts): number | undefined 
   const isMeant = ({ eventType }: RetentionEventRecord): boolean =>
     eventType.toLowerCase() === ageFrom.event.toLowerCase();
   if (facts.untriedEvents.some(isMeant)) return undefined;
-  const times = facts.events.filter(isMeant).map(({ eventTimestamp }) => eventTimestamp);
+  // Its query knows only the Date, which the sender chooses.
+  const known = Math.min(facts.times.archivedAt, sendingTime(facts));
+  const times = facts.events
+    .filter((event) => isMeant(event) && known <= event.createdAt)
+    .map(({ eventTimestamp }) => eventTimestamp);
   return times.length > 0 ? Math.max(...times) : Infinity;
 }
 

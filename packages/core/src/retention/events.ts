@@ -7,13 +7,12 @@ import type { AuditEvent } from '../audit/entry.js';
 import type { RetentionEventRecord } from '../contracts/retention-records.js';
 import type { Repositories } from '../contracts/store.js';
 import { parseOptions } from '../errors.js';
-import { dayOrTimeField, nameField } from '../fields.js';
+import { dayOrTimeField, nameField, queryField } from '../fields.js';
 import { findById } from '../ids.js';
 import { tryOlderMail } from '../links/backfill.js';
 import { dropLinks } from '../links/links.js';
 import { addStandingQuery } from '../links/standing.js';
 import { listAll } from '../paging.js';
-import { cleanText } from '../text.js';
 import { isoTime } from '../time.js';
 
 export interface NewRetentionEvent {
@@ -46,11 +45,7 @@ export const newEventSchema = z.strictObject({
   eventType: nameField,
   // A zero or a year of two digits would make all of its mail expire at once.
   eventTimestamp: dayOrTimeField.refine((time) => time >= '1971' && time < '9999', 'Expected a time after 1970'),
-  targetCriteria: z
-    .string()
-    .overwrite((text) => cleanText(text.replaceAll('\0', ' ')))
-    .trim()
-    .min(1),
+  targetCriteria: queryField.trim().min(1),
 });
 
 export function eventsApi(method: Method): RetentionEvents {

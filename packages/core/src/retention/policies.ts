@@ -7,12 +7,14 @@ import { changesBetween } from '../audit/changes.js';
 import type { AuditEvent } from '../audit/entry.js';
 import type { AgeFrom, PolicyConditions, PolicyRecord } from '../contracts/retention-records.js';
 import type { Repositories } from '../contracts/store.js';
+import { awaitNextTime } from '../enforcement/due.js';
 import { messageOf, parseOptions } from '../errors.js';
 import { idField, nameField, refuseTakenName, textField, withChanges } from '../fields.js';
 import { findById } from '../ids.js';
 import { listAll } from '../paging.js';
 import { cleanText } from '../text.js';
 import { isoTime } from '../time.js';
+import { compilePattern } from './try-pattern.js';
 
 export interface RetentionPolicy extends Omit<PolicyRecord, 'createdAt' | 'updatedAt'> {
   actionOnExpiry: 'delete_permanently';
@@ -71,7 +73,7 @@ const ruleSchema = z
 function patternProblem(pattern: string): string | undefined {
   if (pattern.length > MAX_PATTERN_LENGTH) return `A pattern has at most ${MAX_PATTERN_LENGTH} characters`;
   try {
-    return void new RegExp(pattern.normalize('NFC'), 'i');
+    return void compilePattern(pattern);
   } catch (error) {
     return messageOf(error);
   }
@@ -163,6 +165,7 @@ function updatePolicy(scope: Scope, id: string, input: Partial<NewPolicy>): Prom
     const policy = { ...changed(before, changes), updatedAt: scope.now() };
     refuseTakenName('policy', policy, await listAll(repositories.policies));
     await repositories.policies.put([policy]);
+    if (policy.isActive && !before.isActive) await awaitNextTime(scope, repositories, 'retention');
     await appendAudit(scope, repositories, [eventOf('UPDATE', id, changesBetween(before, policy))]);
     return toPolicy(policy);
   });

@@ -15,9 +15,14 @@ export interface PatternRequest {
   runaways: number;
 }
 
+/** Without the flag `u`, `\p{L}` would be read as the letters themselves; with it, many an ordinary pattern is refused. */
+export function compilePattern(pattern: string): RegExp {
+  return new RegExp(pattern.normalize('NFC'), /\\[pPu]\{/.test(pattern) ? 'iu' : 'i');
+}
+
 /** For a worker thread. Only a script's timeout can stop a regular expression that is under way. */
 export function tryPattern({ pattern, values, runaways }: PatternRequest): { answers: Uint8Array; runaways: number } {
-  const regex = new RegExp(pattern.normalize('NFC'), 'i');
+  const regex = compilePattern(pattern);
   const answers = new Uint8Array(values.length).fill(UNKNOWN);
   let next = 0;
   let count = runaways;

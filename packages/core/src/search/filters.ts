@@ -3,7 +3,7 @@ import type { Query } from '../contracts/search.js';
 import { dayOrTimeField } from '../fields.js';
 import { NOTHING } from '../filter/filter.js';
 import { cleanText, normalizeAddress } from '../text.js';
-import { DAY_MS } from '../time.js';
+import { endOf } from '../time.js';
 import { address } from './operators.js';
 import { join } from './query.js';
 
@@ -45,7 +45,6 @@ export function filtersQuery(filters: SearchFilters): Query | undefined {
   const { sources, mailboxes, from, to, dateFrom, dateTo, hasAttachments } = filters;
   const anyOf = (values: SearchFilters['from'], match: (value: string) => Query | undefined): Query | undefined =>
     values === undefined ? undefined : (join('or', [values].flat().map(match)) ?? NOTHING);
-  const endOf = (iso: string): number => Date.parse(iso) + (iso.includes('T') ? 0 : DAY_MS - 1);
   return join('and', [
     anyOf(sources, (value) => ({ op: 'eq', field: 'ingestionSourceId', value })),
     anyOf(mailboxes, (value) => ({ op: 'eq', field: 'userEmail', value: normalizeAddress(value) })),

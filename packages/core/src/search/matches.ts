@@ -5,6 +5,7 @@ import type { Query } from '../contracts/search.js';
 import { MailkeepError } from '../errors.js';
 import { EVERYTHING, type Filter } from '../filter/filter.js';
 import { allOf } from '../filter/simplify.js';
+import { threadsIn, withMergedThreads } from '../ingest/threads.js';
 import { groupByWeight, pages } from '../paging.js';
 import { allSources } from '../sources/source.js';
 import { filtersQuery, type SearchFilters } from './filters.js';
@@ -16,7 +17,9 @@ import { isFilter, join, namesSources, withSourceIds } from './query.js';
 /** Parses a query unless that is done, and adds the filters of a search form. */
 export async function compileQuery(scope: Scope, text: string | Query, filters: SearchFilters = {}): Promise<Query> {
   const parsed = typeof text === 'string' ? parseQuery(text, scope.limits) : text;
-  const query = join('and', [parsed, filtersQuery(filters)]) ?? EVERYTHING;
+  const current =
+    threadsIn(parsed).length > 0 ? await scope.read((repositories) => withMergedThreads(repositories, parsed)) : parsed;
+  const query = join('and', [current, filtersQuery(filters)]) ?? EVERYTHING;
   return namesSources(query) ? withSourceIds(query, await scope.read(allSources)) : query;
 }
 

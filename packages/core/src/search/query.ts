@@ -7,7 +7,7 @@ export function join(op: 'and' | 'or', parts: (Query | undefined)[]): Query | un
   return of.length > 1 ? { op, of } : of[0];
 }
 
-function mapLeaves(query: Query, change: (leaf: Comparison | TextMatch) => Query): Query {
+export function mapLeaves(query: Query, change: (leaf: Comparison | TextMatch) => Query): Query {
   switch (query.op) {
     case 'and':
     case 'or':

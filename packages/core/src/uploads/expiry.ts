@@ -29,8 +29,13 @@ export async function removeUploads(scope: Scope, records: UploadRecord[]): Prom
   await scope.write(({ uploads }) => uploads.delete(records.map(({ id }) => id)));
 }
 
-/** An upload holds a copy of its source's mail, so it goes when any of that is deleted. */
-export async function expireUploadsOf({ uploads }: Repositories, sourceIds: ReadonlySet<string>): Promise<void> {
-  const affected = (await listAll(uploads)).filter((upload) => upload.sourceIds.some((id) => sourceIds.has(id)));
-  await uploads.put(affected.map((upload) => ({ ...upload, expiresAt: 0 })));
+/** An upload that a source has read holds a copy of its mail, so it goes when any of that is deleted. */
+export async function expireUploadsOf({ uploads, runs }: Repositories, sourceIds: ReadonlySet<string>): Promise<void> {
+  for (const upload of await listAll(uploads)) {
+    for (const sourceId of upload.sourceIds.filter((id) => sourceIds.has(id))) {
+      const [last] = await runs.list({ where: { sourceId }, limit: 1, descending: true });
+      // It was last given to a source one life before its end.
+      if (last && last.startedAt >= upload.expiresAt - UPLOAD_LIFE_MS) await uploads.put([{ ...upload, expiresAt: 0 }]);
+    }
+  }
 }

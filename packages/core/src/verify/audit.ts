@@ -1,45 +1,82 @@
+import { z } from 'zod';
 import type { Scope } from '../archive/kernel.js';
-import { entryHash, FIRST_PREVIOUS_HASH } from '../audit/canonical.js';
+import { progressCounter, type TaskOptions, taskShape } from '../archive/progress.js';
+import { ChainChecker, type ChainVerification, type Fault } from '../audit/chain-checker.js';
+import { type Checkpoint, canSign, checkpointSchema, signingKey } from '../audit/checkpoint.js';
 import { commitmentsOf } from '../audit/commitment.js';
+import { auditPages, headId } from '../audit/pages.js';
 import type { AuditRecord, MessageRecord } from '../contracts/records.js';
-import { pages } from '../paging.js';
+import { parseOptions } from '../errors.js';
 import type { Problem } from './problem.js';
 
-/** Checks every link, and that each message which the chain commits to is there or was deleted on record. */
-export async function* checkChain(scope: Scope): AsyncGenerator<Problem> {
-  let previous = { id: 0, currentHash: FIRST_PREVIOUS_HASH };
-  for await (const page of pages(scope.read, ({ audit }) => audit, { limit: 50 })) {
-    scope.signal.throwIfAborted();
-    for (const entry of page) {
-      const { id } = entry;
-      if (id !== previous.id + 1) {
-        yield { kind: 'audit', auditId: previous.id + 1, message: `Audit entry ${previous.id + 1} is missing.` };
-      } else if (entry.previousHash !== previous.currentHash) {
-        yield { kind: 'audit', auditId: id, message: `Audit entry ${id} does not follow from the one before it.` };
-      }
-      if (entryHash(scope.tenantId, entry) !== entry.currentHash) {
-        yield { kind: 'audit', auditId: id, message: `Audit entry ${id} does not match its hash.` };
-      }
-      for (const messageId of await vanished(scope, entry)) {
-        const message = `Message ${messageId} was archived in audit entry ${id}, and is gone without a deletion on record.`;
-        yield { kind: 'audit', auditId: id, messageId, message };
-      }
-      previous = entry;
-    }
-  }
+export interface VerifyChainOptions extends TaskOptions {
+  /** One from earlier, kept outside the archive. With it, a cut end and a recomputed chain are caught too. */
+  checkpoint?: Checkpoint;
 }
 
-async function vanished(scope: Scope, entry: AuditRecord): Promise<string[]> {
-  const ids = new Set(commitmentsOf(entry).keys());
-  if (ids.size === 0) return [];
-  await scope.read(async ({ messages, deletions, audit }) => {
-    for (const { id } of await messages.revisions([...ids])) ids.delete(id);
-    const records = await audit.get((await deletions.get([...ids])).map(({ auditId }) => auditId));
-    for (const { actionType, targetType, targetId, result } of records) {
-      if (actionType === 'DELETE' && targetType === 'ArchivedEmail' && result === 'success') ids.delete(targetId ?? '');
-    }
+type OnFault = (fault: Fault & { messageId?: string }) => void;
+
+export function verifyChain(scope: Scope, options: VerifyChainOptions = {}): Promise<ChainVerification> {
+  const { checkpoint } = parseOptions(
+    z.strictObject({ ...taskShape, checkpoint: checkpointSchema.optional() }),
+    options,
+    'verify options',
+  );
+  return checkChain(scope, { ...options, checkpoint });
+}
+
+/** Checks every link, and that each message which the chain commits to has that hash or was deleted on record. */
+export async function checkChain(
+  scope: Scope,
+  options: VerifyChainOptions,
+  onFault?: OnFault,
+): Promise<ChainVerification> {
+  const { checkpoint } = options;
+  const publicKey = checkpoint || canSign(scope) ? (await signingKey(scope)).publicKey : undefined;
+  let messageId: string | undefined;
+  const checker = new ChainChecker(scope.tenantId, {
+    publicKey,
+    checkpoint,
+    onFault: (fault) => onFault?.(messageId ? { ...fault, messageId } : fault),
   });
-  return [...ids];
+  const advance = progressCounter(scope, options, await headId(scope));
+  for await (const page of auditPages(scope)) {
+    for (const entry of page) checker.take(entry);
+    for (const fault of await brokenCommitments(scope, page)) {
+      messageId = fault.messageId;
+      checker.fail(fault.auditId, fault.message);
+    }
+    messageId = undefined;
+    advance(page.length);
+  }
+  return checker.finish();
+}
+
+async function brokenCommitments(scope: Scope, page: AuditRecord[]): Promise<(Fault & { messageId: string })[]> {
+  const open = new Map(
+    page.flatMap((entry) => [...commitmentsOf(entry)].map(([id, sha256]) => [id, { sha256, auditId: entry.id }])),
+  );
+  if (open.size === 0) return [];
+  const { present, deleted } = await scope.read(async ({ messages, deletions, audit }) => {
+    const hashes = new Map((await messages.hashes([...open.keys()])).map(({ id, sha256 }) => [id, sha256]));
+    const gone = await deletions.get([...open.keys()].filter((id) => !hashes.has(id)));
+    const proofs = (await audit.get(gone.map(({ auditId }) => auditId))).filter(
+      ({ actionType, targetType, result }) =>
+        actionType === 'DELETE' && targetType === 'ArchivedEmail' && result === 'success',
+    );
+    return { present: hashes, deleted: new Set(proofs.map(({ targetId }) => targetId)) };
+  });
+  return [...open].flatMap(([messageId, { sha256, auditId }]) => {
+    if (present.get(messageId) === sha256 || deleted.has(messageId)) return [];
+    const message = present.has(messageId)
+      ? otherHash(messageId, auditId)
+      : `Message ${messageId} was archived in audit entry ${auditId}, and is gone without a deletion on record.`;
+    return { auditId, messageId, message };
+  });
+}
+
+function otherHash(id: string, auditId: number): string {
+  return `Message ${id} has another hash than audit entry ${auditId} recorded for it.`;
 }
 
 /** Checks that the chain commits to these messages, with the hashes that the store has for them. */
@@ -49,9 +86,7 @@ export async function checkCommitments(scope: Scope, messages: readonly MessageR
   return messages.flatMap(({ id, auditId, sha256 }): Problem[] => {
     const committed = commitments.get(auditId)?.get(id);
     if (committed === sha256) return [];
-    const message = committed
-      ? `Message ${id} has another hash than audit entry ${auditId} recorded for it.`
-      : `Message ${id} is not recorded in the audit chain.`;
+    const message = committed ? otherHash(id, auditId) : `Message ${id} is not recorded in the audit chain.`;
     return [{ kind: 'audit', messageId: id, auditId, message }];
   });
 }

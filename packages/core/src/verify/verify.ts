@@ -20,7 +20,7 @@ export interface Verification {
 export async function verify(scope: Scope, options: TaskOptions = {}): Promise<Verification> {
   checkTaskOptions(options);
   const problems: Problem[] = [];
-  for await (const problem of checkChain(scope)) problems.push(problem);
+  await checkChain(scope, {}, (fault) => problems.push({ kind: 'audit', ...fault }));
 
   // An engine that is down is one problem, and no reason to leave the originals unchecked.
   let canAskIndex = true;
@@ -42,7 +42,9 @@ export async function verify(scope: Scope, options: TaskOptions = {}): Promise<V
     count += page.length;
   }
   await checkIndex(() => checkLeftovers(scope));
-  return { ok: problems.length === 0, messages: count, problems };
+  // A message with another hash is found from both sides.
+  const distinct = [...new Map(problems.map((problem) => [problem.message, problem])).values()];
+  return { ok: distinct.length === 0, messages: count, problems: distinct };
 }
 
 async function checkOriginals(

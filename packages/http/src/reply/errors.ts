@@ -27,6 +27,7 @@ const STATUS: Partial<Record<ErrorCode, number>> = {
   CLOSED: 503,
   LEASE_LOST: 503,
   SEARCH_FAILED: 503,
+  SINK_FAILED: 503,
   UNAVAILABLE: 503,
   DISK_FULL: 507,
 };
@@ -40,7 +41,8 @@ const PUBLIC_MESSAGES: Partial<Record<ErrorCode, string>> = {
   DAMAGED: 'The stored original is damaged. Restore it from a backup.',
   DISK_FULL: 'The server has no space left.',
   SEARCH_FAILED: 'The search engine is not available.',
-  SECRET_REQUIRED: 'The archive has no secret, so it cannot store credentials.',
+  SECRET_REQUIRED: 'The archive has no secret, so it cannot store credentials or sign.',
+  SINK_FAILED: 'A sink has not taken the entries.',
   UNAVAILABLE: 'A service that the archive needs is not available. Try again.',
 };
 

@@ -9,9 +9,6 @@ const ALWAYS = {
   'x-content-type-options': 'nosniff',
 };
 
-/** What a browser could run or take for the API's own reply. */
-const ACTIVE_TYPE = /html|xml$|script|json|css|^multipart\//;
-
 export function withHeaders(reply: Response, { request, headers: added }: Exchange): Response {
   const headers = new Headers([...reply.headers, ...Object.entries(ALWAYS), ...added]);
   if (request.method === 'HEAD') void reply.body?.cancel();
@@ -25,7 +22,7 @@ export function download(
 ): Response {
   const name = [...filename.replace(/[\p{Cc}\p{Cf}\p{Cs}/\\]/gu, '_')].slice(-200).join('');
   const headers = new Headers({
-    'content-type': ACTIVE_TYPE.test(type) ? 'application/octet-stream' : type,
+    'content-type': type,
     'content-disposition': contentDisposition(name, { fallback: name.replace(/[^\x20-\x7e]/g, '_') }),
   });
   if (sizeBytes !== undefined) headers.set('content-length', String(sizeBytes));

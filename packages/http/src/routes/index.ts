@@ -1,5 +1,6 @@
 import type { Route } from '../route.js';
 import { accountRoutes } from './accounts.js';
+import { auditRoutes } from './audit.js';
 import { authRoutes } from './auth.js';
 import { dashboardRoutes } from './dashboard.js';
 import { enforcementRoutes } from './enforcement.js';
@@ -24,6 +25,7 @@ const groups = {
   Mail: [...mailRoutes, ...searchRoutes],
   Retention: [...policyRoutes, ...labelRoutes, ...enforcementRoutes],
   'Legal holds': holdRoutes,
+  Audit: auditRoutes,
   Dashboard: dashboardRoutes,
 };
 

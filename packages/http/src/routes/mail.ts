@@ -13,6 +13,9 @@ const message: Media<Blob | Uint8Array | ReadableStream<Uint8Array> | string> = 
   media: ['message/rfc822', 'application/octet-stream'],
 };
 
+/** What a browser could run or take for the API's own reply. */
+const ACTIVE_TYPE = /html|xml$|script|json|css|^multipart\//;
+
 const listQuery = pageQuery.extend({ sort: z.enum(['archivedAt:desc', 'archivedAt:asc']).optional() });
 const emailPage = pageOf(email).extend({ page: count, limit: count }).meta({ id: 'EmailPage' });
 
@@ -105,7 +108,7 @@ export const mailRoutes = [
       );
       return download(exchange, content, {
         filename: filename || `attachment-${attachmentId}`,
-        type: mimeType,
+        type: ACTIVE_TYPE.test(mimeType) ? 'application/octet-stream' : mimeType,
         sizeBytes,
       });
     },

@@ -1,0 +1,63 @@
+import { open, readFile } from 'node:fs/promises';
+import { createInterface } from 'node:readline';
+import { Readable } from 'node:stream';
+import { CliError, messageOf } from '../errors.js';
+
+const unreadable = (path: string, error: unknown): CliError =>
+  new CliError('INVALID_INPUT', `Cannot read ${path}: ${messageOf(error)}`);
+
+/** Windows PowerShell saves what is redirected to a file as UTF-16. A byte-order mark is dropped. */
+function decoderFor(start: Buffer): InstanceType<typeof TextDecoder> {
+  return new TextDecoder({ fffe: 'utf-16le', feff: 'utf-16be' }[start.toString('hex', 0, 2)] ?? 'utf-8');
+}
+
+export async function readJson(path: string): Promise<unknown> {
+  try {
+    const bytes = await readFile(path);
+    return JSON.parse(decoderFor(bytes).decode(bytes));
+  } catch (error) {
+    throw unreadable(path, error);
+  }
+}
+
+async function* linesOf(path: string): AsyncGenerator<string> {
+  async function* text(): AsyncGenerator<string> {
+    let decoder: ReturnType<typeof decoderFor> | undefined;
+    for await (const bytes of (await open(path)).createReadStream()) {
+      decoder ??= decoderFor(bytes);
+      yield decoder.decode(bytes, { stream: true });
+    }
+  }
+  try {
+    yield* createInterface({ input: Readable.from(text()), crlfDelay: Infinity });
+  } catch (error) {
+    throw unreadable(path, error);
+  }
+}
+
+/** Both JSON formats have an entry to a line. A JSON array that a tool has laid out anew is read whole. */
+export async function* entriesIn(paths: string[], signal: AbortSignal): AsyncGenerator<unknown> {
+  for (const path of paths) {
+    let isFirst = true;
+    for await (const raw of linesOf(path)) {
+      signal.throwIfAborted();
+      const line = raw.trim().replace(/,$/, '');
+      if (['', '[', ']'].includes(line)) continue;
+      if (isFirst && (line === '{' || line.startsWith('['))) {
+        yield* [await readJson(path)].flat();
+        break;
+      }
+      isFirst = false;
+      yield parsed(line);
+    }
+  }
+}
+
+/** The verifier names the place of a line that is no entry. */
+function parsed(line: string): unknown {
+  try {
+    return JSON.parse(line);
+  } catch {
+    return undefined;
+  }
+}

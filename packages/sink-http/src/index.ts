@@ -1,0 +1,2 @@
+export { type SplunkSinkOptions, splunkSink } from './splunk.js';
+export { type WebhookSinkOptions, webhookSink } from './webhook.js';
