@@ -51,6 +51,7 @@ sinkSuite('Kafka', async () => {
   const topic = await newTopic();
   return {
     create: () => kafkaSink({ brokers: [kafka.broker], topic }),
+    whileDown: kafka.whileDown,
     received: async () => (await recordsOf(topic)).map(({ value }) => JSON.parse(value)),
   };
 });
