@@ -5,9 +5,12 @@ import { createArchive } from '@mailkeep/core';
 import { sqlite } from '@mailkeep/store-sqlite';
 import { check, mailkeep, mb, row, withWorkFolder } from './measure.js';
 
+// For the commands too.
+process.env.MAILKEEP_SECRET = 'only for the benchmark';
+
 /** Fills the chain up to `total` entries, through the API. */
 async function fill(dir, total) {
-  const archive = await createArchive(sqlite({ dir }));
+  const archive = await createArchive({ ...sqlite({ dir }), secret: process.env.MAILKEEP_SECRET });
   const record = (_, i) =>
     archive.audit.record({
       ...{ actionType: 'READ', targetType: 'Invoice', targetId: crypto.randomUUID(), actor: `user-${i % 50}` },
