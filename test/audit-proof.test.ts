@@ -1,17 +1,17 @@
 import { verifyAuditExport } from '@mailkeep/core';
 import { describe, expect, it } from 'vitest';
-import { open } from './support/archive.js';
+import { open, sha256 } from './support/archive.js';
 import { exported, hashOf, isWholeByTheDocs, note, SECRET } from './support/audit.js';
 
 /** Six entries, and what the database's administrator can do to them. */
 async function chain() {
-  const { archive, store } = await open(SECRET);
+  const { archive, store, place } = await open(SECRET);
   const details = { z: 1e21, 10: [0.1, null], 9: { é: '\u2028"\0😀\ud800' } };
   const entries = [];
   for (const id of 'abcdef') entries.push(await note(archive, id, { details }));
   const change = (work) => store.write('default', ({ audit }) => work(audit));
   const records = await change((audit) => audit.list({ limit: 9 }));
-  return { archive, entries, records, change, checkpoint: await archive.audit.checkpoint() };
+  return { archive, place, entries, records, change, checkpoint: await archive.audit.checkpoint() };
 }
 
 describe('verify', () => {
@@ -21,6 +21,8 @@ describe('verify', () => {
     for (const tamper of [
       (audit) => audit.put([{ ...records[2], actorIdentifier: 'someone else' }]),
       (audit) => audit.put([{ ...records[2], details: '{' }]),
+      (audit) => audit.put([{ ...records[2], timestamp: 9e15 }]),
+      (audit) => audit.put([{ ...records[2], redaction: {} }]),
       (audit) => audit.delete([3]),
       (audit) =>
         audit.put([
@@ -30,6 +32,7 @@ describe('verify', () => {
     ]) {
       await change(tamper);
       expect(await archive.audit.verify()).toMatchObject({ ok: false, logId: 3, verified: 2 });
+      expect((await archive.audit.list()).total).toBe((await archive.audit.statistics()).total);
       await change((audit) => audit.put(records));
     }
   });
@@ -75,7 +78,33 @@ describe('verify', () => {
   });
 });
 
+it('takes no unsigned record of a redaction once there is a checkpoint, and makes none', async () => {
+  const { archive, place, entries, records, change, checkpoint } = await chain();
+  const digest = sha256(entries[0].actorSalt + JSON.stringify([entries[0].actorIdentifier, null]));
+  const blank = { actorIdentifier: '', actorSalt: '', redaction: { actor: { by: 7, digest } } };
+  const own = { id: 7, targetType: 'AuditLog', previousHash: checkpoint.hash };
+  const details = { action: 'RedactAudit', actor: [[1, 1]] };
+  const currentHash = hashOf({ ...entries[5], ...own, details });
+  await change((audit) =>
+    audit.put([
+      { ...records[0], ...blank },
+      { ...records[5], ...own, details: JSON.stringify(details), currentHash },
+    ]),
+  );
+  expect(await archive.audit.verify()).toMatchObject({ ok: true, signedUpTo: 0 });
+  expect(await archive.audit.verify({ checkpoint })).toMatchObject({ ok: false, logId: 1 });
+  await expect((await open({}, { place })).archive.audit.erase({ actor: 'pat' })).rejects.toThrow('need a secret');
+});
+
 describe('an export', () => {
+  it('from a sink may repeat an entry, but not with other content', async () => {
+    const { entries, checkpoint } = await chain();
+    const check = (again) =>
+      verifyAuditExport([...entries, again], { publicKey: checkpoint.publicKey, isFromSink: true });
+    expect(await check(entries[2])).toMatchObject({ ok: true });
+    expect(await check({ ...entries[2], actorIdentifier: 'innocent' })).toMatchObject({ ok: false, logId: 3 });
+  });
+
   it('verifies with only the public key, also from the documented form alone', async () => {
     const { archive, checkpoint } = await chain();
     const { publicKey } = checkpoint;
@@ -88,7 +117,13 @@ describe('an export', () => {
 
     const edited = entries.with(2, { ...entries[2], details: {} });
     expect(isWholeByTheDocs(edited, publicKey)).toBe(false);
-    for (const bad of [edited, entries.toSpliced(2, 1), entries.slice(0, 2), entries.with(2, 'junk')])
+    for (const bad of [
+      edited,
+      entries.toSpliced(2, 1),
+      entries.slice(0, 2),
+      entries.with(2, 'junk'),
+      entries.with(2, { ...entries[2], approvedBy: 'ceo' }),
+    ])
       expect(await verifyAuditExport(bad, { publicKey })).toMatchObject({ ok: false, logId: 3 });
     const other = (await (await open(SECRET)).archive.audit.checkpoint()).publicKey;
     expect(await verifyAuditExport(entries, { publicKey: other })).toMatchObject({ ok: false });

@@ -108,7 +108,12 @@ describe("the host's events", () => {
     const { archive, errors } = await open({ audit: { enrichers, redactKeys: ['iban'] } });
     const { details } = await note(archive, 'a', {
       actor: 'pat',
-      details: { list: [{ deep: { 'Client-Secret': 's', IBAN: 'i', salary: 1, amount: 2 } }] },
+      details: {
+        list: [{ deep: { 'Client-Secret': 's', IBAN: 'i', salary: 1, amount: 2 } }],
+        headers: [['Authorization', 'a']],
+        url: new URL('pg://u:p@h/d'),
+        accessTokens: ['t'],
+      },
       before: { password: 'old', plan: 'free', same: 1 },
       after: { password: 'new', plan: 'paid', same: 1 },
       hidden: ['salary'],
@@ -116,6 +121,7 @@ describe("the host's events", () => {
     expect(details).toEqual({
       ...{ region: 'pat', sessionToken: '***', enricherFailed: true },
       list: [{ deep: { 'Client-Secret': '***', IBAN: '***', salary: '***', amount: 2 } }],
+      ...{ headers: [['Authorization', '***']], url: 'pg://u:***@h/d', accessTokens: '***' },
       changes: { password: { before: '***', after: '***' }, plan: { before: 'free', after: 'paid' } },
     });
     expect(errors).toHaveLength(1);
@@ -204,13 +210,16 @@ it("erases one actor's name, address and IP address, except about held mail", as
   const hold = await archive.holds.create({ name: 'h' });
   await archive.holds.apply(hold.id, id);
   const leaver = archive.as({ id: user.id, roles: ['super-admin'] }, { ip: '203.0.113.9' });
-  await leaver.search('hello');
+  await archive.users.update(user.id, { email: 'leaver2@example.com' });
+  await leaver.search('from:Leaver@example.com');
+  await exportText(archive, { format: 'csv', actor: 'leaver2@example.com' });
+  await (await leaver.exportStream({ format: 'mbox' })).toArray();
   await leaver.messages.get(id);
   await note(archive, 'a', { actor: 'stays' });
-  expect(await archive.audit.erase({ actor: user.id })).toEqual({ erased: 2, kept: 1 });
+  expect(await archive.audit.erase({ actor: user.id })).toEqual({ erased: 4, kept: 3 });
   await archive.holds.update(hold.id, { isActive: false });
-  expect(await archive.audit.erase({ actor: user.id })).toEqual({ erased: 1, kept: 0 });
+  expect(await archive.audit.erase({ actor: user.id })).toEqual({ erased: 3, kept: 0 });
   expect(JSON.stringify(await auditOf(store))).not.toMatch(/leaver|203\.0\.113/i);
   expect(await targets(archive, { actor: 'stays' })).toEqual(['a']);
-  expect(await archive.audit.verify()).toMatchObject({ ok: true, redacted: 3 });
+  expect(await archive.audit.verify()).toMatchObject({ ok: true, redacted: 7 });
 });

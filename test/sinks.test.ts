@@ -1,4 +1,4 @@
-import { verifyAuditExport } from '@mailkeep/core';
+import { MailkeepError, verifyAuditExport } from '@mailkeep/core';
 import { webhookSink } from '@mailkeep/sink-http';
 import { expect, it } from 'vitest';
 import { listen } from './http/support.js';
@@ -44,6 +44,27 @@ it('carries on from its stored cursor, and gives up on a write that never ends',
   const again = (await open({ sinks: [hanging, second], audit: { sinkTimeoutMs: 50 } }, { place })).archive;
   await expect(again.audit.deliver()).rejects.toThrow('no answer in 50 ms');
   expect([idsIn(first), idsIn(second)]).toEqual([[1], [2]]);
+});
+
+it("does not hold one tenant's Retry-After against another", async () => {
+  const later = new MailkeepError('UNAVAILABLE', 'later', { retryAfterSeconds: 900 });
+  const sink = memorySink('siem', async (tenantId) => tenantId === 'default' && Promise.reject(later));
+  const { archive } = await open({ sinks: [sink] });
+  for (const tenant of [archive, archive.tenant('z')]) await note(tenant, 'a');
+  await archive.start();
+  await expect.poll(() => idsIn(sink, 'z'), SOON).toEqual([1]);
+});
+
+it('starts over, and says so, when the end of the chain was cut off', async () => {
+  const sink = memorySink('siem');
+  const { archive, store, errors } = await open({ sinks: [sink] });
+  for (const id of 'abc') await note(archive, id);
+  await archive.audit.deliver();
+  await store.write('default', ({ audit }) => audit.delete([2, 3]));
+  await note(archive, 'd');
+  await archive.audit.deliver();
+  expect(sink.entries.map(({ targetId }) => targetId).join('')).toBe('abcad');
+  expect(errors).toMatchObject([{ code: 'DAMAGED' }]);
 });
 
 it('gets checkpoints, so that its copy verifies by itself', async () => {

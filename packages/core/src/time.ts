@@ -1,5 +1,8 @@
 export const DAY_MS = 86_400_000;
 
+/** ISO 8601 has four digits for the year. */
+export const LAST_TIME = Date.UTC(9999, 11, 31);
+
 export function isoTime(time: number): string;
 export function isoTime(time: number | null): string | null;
 export function isoTime(time: number | null): string | null {

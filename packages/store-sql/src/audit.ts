@@ -3,18 +3,31 @@ import { type Expression, sql } from 'kysely';
 import { equalities, listSql, repository } from './repository.js';
 import type { Table } from './table.js';
 
-export function auditRepository(table: Table<AuditRecord>): AuditRepository {
+/** `redaction` is parsed here, so that a row that was tampered with can still be read, and named. */
+export type AuditRow = Omit<AuditRecord, 'redaction'> & { redaction: string };
+
+function toRecord(row: AuditRow): AuditRecord {
+  try {
+    return { ...row, redaction: JSON.parse(row.redaction) };
+  } catch {
+    return { ...row, redaction: {} };
+  }
+}
+
+export function auditRepository(table: Table<AuditRow>): AuditRepository {
   const bound = (field: 'id' | 'timestamp', operator: string, value: number | undefined): Expression<boolean>[] =>
     value === undefined ? [] : [sql<boolean>`${table.column(field)} ${sql.raw(operator)} ${table.value(field, value)}`];
   const conditions = ({ from, to, upTo, ...equal }: AuditFilter = {}): Expression<boolean>[] => [
-    ...equalities(table, equal as Partial<AuditRecord>),
+    ...equalities(table, equal as Partial<AuditRow>),
     ...[...bound('timestamp', '>=', from), ...bound('timestamp', '<=', to), ...bound('id', '<=', upTo)],
   ];
-  const rows = repository<AuditRecord, 'id', AuditFilter>(table, 'id', conditions);
+  const rows = repository<AuditRow, 'id', AuditFilter>(table, 'id', conditions);
   return {
     ...rows,
+    get: async (ids) => (await rows.get(ids)).map(toRecord),
+    put: (records) => rows.put(records.map((record) => ({ ...record, redaction: JSON.stringify(record.redaction) }))),
     async list({ maxBytes, ...options }) {
-      if (maxBytes === undefined) return rows.list(options);
+      if (maxBytes === undefined) return (await rows.list(options)).map(toRecord);
       const { rows: sizes } = await sql<{ bytes: unknown }>`select octet_length(details) as bytes
         ${listSql(table, 'id', conditions(options.where), options)}`.execute(table.db);
       let room = maxBytes;
@@ -24,7 +37,7 @@ export function auditRepository(table: Table<AuditRecord>): AuditRepository {
       });
       return sizes.length === 0
         ? []
-        : rows.list({ ...options, limit: tooMany < 0 ? sizes.length : Math.max(1, tooMany) });
+        : (await rows.list({ ...options, limit: tooMany < 0 ? sizes.length : Math.max(1, tooMany) })).map(toRecord);
     },
     groups: async ({ by, where, limit }) =>
       (await table.groups(by === 'day' ? { dayOf: 'timestamp' } : by, conditions(where), limit)).map(

@@ -1,4 +1,5 @@
 import type * as core from '@mailkeep/core';
+import type { AuditRow } from './audit.js';
 import type { Columns } from './table.js';
 
 export const SOURCES: Columns<core.SourceRecord> = {
@@ -39,7 +40,7 @@ export const SKIPPED: Columns<core.SkippedRecord> = {
   reason: 'text',
 };
 
-export const AUDIT: Columns<core.AuditRecord> = {
+export const AUDIT: Columns<AuditRow> = {
   id: 'integer',
   timestamp: 'integer',
   actorIdentifier: 'text',
@@ -56,7 +57,7 @@ export const AUDIT: Columns<core.AuditRecord> = {
   previousHash: 'hash',
   currentHash: 'hash',
   isArchived: 'boolean',
-  redaction: 'json',
+  redaction: 'text',
   details: 'text',
 };
 

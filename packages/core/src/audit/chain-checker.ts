@@ -1,8 +1,7 @@
 import type { AuditRecord } from '../contracts/records.js';
 import { entryHash, FIRST_PREVIOUS_HASH } from './canonical.js';
 import { type Checkpoint, checkpointIn, isSignedBy } from './checkpoint.js';
-import { AUDIT_LOG } from './entry.js';
-import { addToRanges, BLANK_ACTOR, BLANK_DETAILS, PARTS, type Part, type Ranges, removalsIn } from './redaction.js';
+import { addToRanges, isAsRedacted, isRemovalSigned, PARTS, type Part, type Ranges, removalsIn } from './redaction.js';
 
 export interface Fault {
   auditId: number;
@@ -33,6 +32,8 @@ export class ChainChecker {
   #previous = { id: 0, currentHash: FIRST_PREVIOUS_HASH };
   #first: Fault | undefined;
   #signedUpTo = 0;
+  /** From here on, the archive is known to have had a secret. */
+  #isSigning = false;
   #redacted = 0;
 
   /** The signature of `checkpoint` is checked here too. Without `publicKey`, those within the chain are not. */
@@ -64,10 +65,10 @@ export class ChainChecker {
     else if (entry.previousHash !== this.#previous.currentHash)
       this.fail(id, `Audit entry ${id} does not follow from the one before it.`);
     if (entryHash(this.#tenantId, entry) !== currentHash) this.fail(id, `Audit entry ${id} does not match its hash.`);
-    if (entry.redaction || entry.isArchived) this.#noteClaims(entry);
-    if (this.#claims.has(id)) this.#settleClaims(id, removalsIn(entry));
+    if (entry.redaction !== null || entry.isArchived) this.#noteClaims(entry);
     const checkpoint = checkpointIn(entry);
     if (checkpoint) this.#checkCheckpoint(checkpoint, id);
+    if (this.#claims.has(id)) this.#settleClaims(id, this.#removalsIn(entry));
     this.#previous = { id, currentHash };
     if (this.#given?.id === id) this.#checkCheckpoint(this.#given, id);
   }
@@ -97,6 +98,7 @@ export class ChainChecker {
   /** Against the entry that was taken last. */
   #checkCheckpoint(checkpoint: Checkpoint, at: number): void {
     const { id, currentHash } = this.#previous;
+    this.#isSigning = true;
     if (
       checkpoint.tenantId !== this.#tenantId ||
       (this.#publicKey !== undefined && !isSignedBy(checkpoint, this.#publicKey))
@@ -117,15 +119,16 @@ export class ChainChecker {
     }
   }
 
+  #removalsIn(entry: AuditRecord): Record<Part, Ranges> | undefined {
+    const removal = removalsIn(entry);
+    this.#isSigning ||= removal?.signature !== undefined;
+    if (!removal || !this.#isSigning || this.#publicKey === undefined) return removal;
+    return isRemovalSigned(this.#tenantId, entry, removal, this.#publicKey) ? removal : undefined;
+  }
+
   #noteClaims(entry: AuditRecord): void {
     const { id, redaction } = entry;
-    const isBlank = (blank: object): boolean =>
-      Object.entries(blank).every(([field, value]) => Object(entry)[field] === value);
-    const isHonest =
-      entry.isArchived === Boolean(redaction?.archived) &&
-      (!redaction?.actor || isBlank(BLANK_ACTOR)) &&
-      (!redaction?.details || (isBlank(BLANK_DETAILS) && entry.targetType !== AUDIT_LOG));
-    if (!isHonest) this.fail(id, `Audit entry ${id} is not as its redaction left it.`);
+    if (!isAsRedacted(entry)) this.fail(id, `Audit entry ${id} is not as its redaction left it.`);
     if (redaction?.actor || redaction?.details) this.#redacted++;
     for (const part of PARTS) {
       if (!redaction?.[part]) continue;

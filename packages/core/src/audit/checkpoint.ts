@@ -44,16 +44,17 @@ function signedBytes({ tenantId, id, hash, timestamp }: Omit<Checkpoint, 'public
   return Buffer.from(JSON.stringify(['mailkeep-checkpoint-1', tenantId, id, hash, timestamp]));
 }
 
-export function isSignedBy(checkpoint: Checkpoint, publicKey: string): boolean {
+export function isSignature(signature: string, bytes: Buffer, publicKey: string): boolean {
   const key = createPublicKey({
     key: Buffer.concat([PUBLIC_PREFIX, Buffer.from(publicKey, 'hex')]),
     format: 'der',
     type: 'spki',
   });
-  return (
-    checkpoint.publicKey === publicKey &&
-    verify(null, signedBytes(checkpoint), key, Buffer.from(checkpoint.signature, 'hex'))
-  );
+  return verify(null, bytes, key, Buffer.from(signature, 'hex'));
+}
+
+export function isSignedBy(checkpoint: Checkpoint, publicKey: string): boolean {
+  return checkpoint.publicKey === publicKey && isSignature(checkpoint.signature, signedBytes(checkpoint), publicKey);
 }
 
 /** It comes from the archive's own wrapped key, so the database alone does not give it, and it survives a new secret. */

@@ -9,9 +9,11 @@ import { addressField } from '../fields.js';
 import { getById } from '../ids.js';
 import { cleanText } from '../text.js';
 import { commitmentsOf } from './commitment.js';
+import { AUDIT_LOG } from './entry.js';
 import { auditPages, headId } from './pages.js';
 import { heldEntries } from './protected.js';
-import { type Part, redact } from './redaction.js';
+import { type Part, redact, redactionKey } from './redaction.js';
+import { detailsOf } from './to-entry.js';
 
 export interface ActorErasure {
   /** Its `actorIdentifier`. A user's id also covers its API keys. */
@@ -32,20 +34,42 @@ export const actorErasureSchema = z.strictObject({
   email: addressField.optional(),
 });
 
+/** Also within a longer text, such as the query `from:pat@example.com`. */
+function addressesIn(json: string): string[] {
+  return json.includes('@')
+    ? json
+        .toLowerCase()
+        .split(/\\[nrt]|[\s"\\<>():,;]/)
+        .filter((word) => word.includes('@'))
+    : [];
+}
+
+async function formerAddresses(scope: Scope, targetId: string): Promise<string[]> {
+  const found: string[] = [];
+  for await (const page of auditPages(scope, {
+    where: { targetType: 'User', targetId, actionType: ['CREATE', 'UPDATE', 'DELETE', 'SETUP'] },
+  })) {
+    for (const { email, changes } of page.map(detailsOf))
+      found.push(...addressesIn(JSON.stringify([email, Object(changes).email])));
+  }
+  return found;
+}
+
 /** Removes the actor's name and IP address from its entries, and the details of those that describe the person. */
 export async function eraseActor(scope: Scope, request: ActorErasure): Promise<ActorErasureResult> {
   const { actor, email } = parseOptions(actorErasureSchema.extend({ signal: taskShape.signal }), request, 'erasure');
   if (actor.startsWith('system:')) throw invalidField('actor', 'This actor is no person.');
   const user = await scope.read(({ users }) => getById(users, actor));
-  const marks = [actor, email, user?.email].flatMap((value) => (value ? JSON.stringify(value) : []));
+  const key = await redactionKey(scope);
+  const addresses = new Set([actor.toLowerCase(), email, user?.email, ...(await formerAddresses(scope, actor))]);
   const partsOf = (record: AuditRecord): Part[] => {
     const { actorIdentifier: name, targetType, targetId, details } = record;
     const isAbout = targetType === 'User' && targetId === actor;
     const isBy = name === actor || (name.startsWith('api-key:') && name.endsWith(`@${actor}`));
-    const isNamed = marks.some((mark) => details.includes(mark));
+    const isNamed = details.includes(JSON.stringify(actor)) || addressesIn(details).some((each) => addresses.has(each));
     // A failed login has the person's address and IP address, under the archive's own name.
     const isOwnLogin = name === 'system:login' && (isAbout || isNamed);
-    const describes = isAbout || isOwnLogin || (isNamed && (isBy || targetType === 'ApiKey'));
+    const describes = isAbout || isOwnLogin || (isNamed && (isBy || ['ApiKey', AUDIT_LOG].includes(targetType)));
     return [
       ...(isBy || isOwnLogin ? ['actor' as const] : []),
       ...(describes && commitmentsOf(record).size === 0 ? ['details' as const] : []),
@@ -62,7 +86,7 @@ export async function eraseActor(scope: Scope, request: ActorErasure): Promise<A
       const held = await heldEntries(repositories, records);
       const wanted = records.filter(({ id }) => !held.has(id)).map((record) => ({ record, parts: partsOf(record) }));
       await notePurge(repositories);
-      return { erased: await redact(scope, repositories, wanted, { reason: 'Erasure' }), kept: held.size };
+      return { erased: await redact(scope, repositories, wanted, { reason: 'Erasure' }, key), kept: held.size };
     });
     result.erased += erased;
     result.kept += kept;

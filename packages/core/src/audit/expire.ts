@@ -12,10 +12,9 @@ import { findById } from '../ids.js';
 import { listAll } from '../paging.js';
 import { deliverAll, deliveredTo, writeTo } from '../sinks/deliver.js';
 import { DAY_MS } from '../time.js';
-import { AUDIT_LOG } from './entry.js';
 import { auditPages, headId } from './pages.js';
 import { heldEntries, livingCommitments } from './protected.js';
-import { redact } from './redaction.js';
+import { isProof, redact, redactionKey } from './redaction.js';
 
 export interface AuditPolicyResult {
   archived: number;
@@ -34,6 +33,7 @@ export async function runAuditPolicy(
   const isDeleting = policy.action === 'delete';
   const own = scope.audit.retentionSinks.find(({ name }) => name === policy.sink);
   const deliveredUpTo = await deliverFirst(scope, policy, own !== undefined);
+  const key = await redactionKey(scope);
   const result = { archived: 0, deleted: 0, kept: 0 };
   const where = {
     ...{ actionType: policy.actionTypes ?? undefined, targetType: policy.targetTypes ?? undefined },
@@ -43,8 +43,8 @@ export async function runAuditPolicy(
       upTo: await headId(scope),
     },
   };
-  const isDone = ({ redaction, targetType }: AuditRecord): boolean =>
-    isDeleting && redaction?.actor !== undefined && (redaction.details !== undefined || targetType === AUDIT_LOG);
+  const isDone = (record: AuditRecord): boolean =>
+    isDeleting && record.redaction?.actor !== undefined && (record.redaction.details !== undefined || isProof(record));
   const movable = async (repositories: Repositories, records: AuditRecord[]): Promise<AuditRecord[]> => {
     const held = await heldEntries(repositories, records);
     const living = await livingCommitments(repositories, isDeleting ? records : []);
@@ -73,6 +73,7 @@ export async function runAuditPolicy(
               repositories,
               (await movable(repositories, current)).map((record) => ({ record, parts })),
               { policyId: id },
+              key,
             );
           });
     result[isDeleting ? 'deleted' : 'archived'] += count;

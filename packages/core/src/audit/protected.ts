@@ -9,6 +9,7 @@ import { detailsOf } from './to-entry.js';
 
 function messagesIn(record: AuditRecord): string[] {
   if (record.targetType === 'ArchivedEmail') return isId(record.targetId) ? [record.targetId] : [];
+  if (record.targetType === 'HttpRequest') return (record.targetId ?? '').toLowerCase().split('/').filter(isId);
   const { merged = [], corrected = [] } = ['IMPORT', 'REINDEX'].includes(record.actionType) ? detailsOf(record) : {};
   return [...commitmentsOf(record).keys(), ...[merged, corrected].flat().filter(isId)];
 }
@@ -24,6 +25,10 @@ export async function heldEntries(repositories: Repositories, records: readonly 
   }
   const isHeld = (record: AuditRecord): boolean =>
     (record.targetType === 'LegalHold' && active.has(record.targetId ?? '')) ||
+    // These act on many messages and list none.
+    (record.targetType === 'ArchivedEmail' &&
+      record.targetId === null &&
+      ['EXPORT', 'DELETE'].includes(record.actionType)) ||
     messagesIn(record).some((id) => held.has(id));
   return new Set(records.filter(isHeld).map(({ id }) => id));
 }

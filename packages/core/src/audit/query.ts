@@ -7,10 +7,10 @@ import { dayOrTimeField } from '../fields.js';
 import { notFound } from '../ids.js';
 import { decodeCursor, encodeCursor, numberedPages, type Page, type PageOptions } from '../paging.js';
 import { cleanText } from '../text.js';
-import { DAY_MS, endOf, isoTime } from '../time.js';
+import { DAY_MS, endOf } from '../time.js';
 import type { AuditEntry } from './entry.js';
 import { resultSchema } from './entry-schema.js';
-import { toEntry } from './to-entry.js';
+import { timeOf, toEntry } from './to-entry.js';
 
 /** Every field must hold; of a list, any one value. */
 export interface AuditFilters {
@@ -136,7 +136,7 @@ export function statistics(scope: Scope, filters: AuditFilters = {}): Promise<Au
       byTarget: await countBy('targetType'),
       byActor: await countBy('actorIdentifier'),
       byResult: await countBy('result'),
-      byDay: days.map(({ key, count }) => ({ key: isoTime(Number(key) * DAY_MS).slice(0, 10), count })),
+      byDay: days.map(({ key, count }) => ({ key: timeOf(Number(key) * DAY_MS).slice(0, 10), count })),
     };
   });
 }

@@ -39,7 +39,8 @@ const MAX_DEPTH = 32;
 const HIDDEN = '***';
 /** On a key in lower case, without its punctuation. */
 const SECRET_KEY =
-  /pass(word|phrase|wd)|^(pass|pwd|pin|otp)$|secret|token$|authorization|cookie|credential|(api|private|access|signing|account)key/;
+  /pass(word|phrase|wd|$)|pwd|^(pin|otp|auth)$|secret|token|jwt|authorization|cookie|credential|(api|private|access|signing|account|encryption|master)key/;
+const URL_PASSWORD = /(:\/\/[^\s:/@]{0,256}:)[^\s/@]{1,256}@/g;
 
 const object = z.custom<object>(
   (value) => typeof value === 'object' && value !== null && !Array.isArray(value),
@@ -131,9 +132,15 @@ function asJson(value: object, field: string): JsonObject {
 }
 
 function masked(value: Json, isSecret: (key: string) => boolean, depth = 0): Json {
+  if (typeof value === 'string') return value.replace(URL_PASSWORD, `$1${HIDDEN}@`);
   if (value === null || typeof value !== 'object') return value;
   if (depth >= MAX_DEPTH) throw invalidField('details', `The details are nested over ${MAX_DEPTH} deep.`);
-  if (Array.isArray(value)) return value.map((part) => masked(part, isSecret, depth + 1));
+  if (Array.isArray(value)) {
+    // Headers often come as a list of pairs.
+    const isSecretPair = (part: Json): part is [string, Json] =>
+      Array.isArray(part) && part.length === 2 && typeof part[0] === 'string' && isSecret(part[0]);
+    return value.map((part) => (isSecretPair(part) ? [part[0], HIDDEN] : masked(part, isSecret, depth + 1)));
+  }
   const entries = Object.entries(value).map(([key, part]) => [
     key,
     isSecret(key) && part !== null ? HIDDEN : masked(part, isSecret, depth + 1),

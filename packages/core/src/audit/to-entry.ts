@@ -1,5 +1,5 @@
 import type { AuditRecord } from '../contracts/records.js';
-import { isoTime } from '../time.js';
+import { isoTime, LAST_TIME } from '../time.js';
 import type { AuditEntry } from './entry.js';
 
 export function toEntry(tenantId: string, record: AuditRecord): AuditEntry {
@@ -10,7 +10,7 @@ export function toEntry(tenantId: string, record: AuditRecord): AuditEntry {
     ...{
       id,
       tenantId,
-      timestamp: isoTime(record.timestamp),
+      timestamp: timeOf(record.timestamp),
       actorIdentifier,
       actorIp,
       actionType,
@@ -20,6 +20,11 @@ export function toEntry(tenantId: string, record: AuditRecord): AuditEntry {
     ...{ result, severity, details: detailsOf(record), correlationId, traceId, previousHash, currentHash },
     ...{ actorSalt, detailsSalt, isArchived, redaction },
   };
+}
+
+/** A time that was tampered with may lie outside what a Date can hold. */
+export function timeOf(time: number): string {
+  return isoTime(Math.max(0, Math.min(time || 0, LAST_TIME)));
 }
 
 /** Details that were tampered with must not keep an auditor from reading the entries around them. */

@@ -1,6 +1,6 @@
 import type { MessageRecord } from '../contracts/records.js';
 import type { GoverningRule, HoldRecord, LabelRecord, RetentionEventRecord } from '../contracts/retention-records.js';
-import { DAY_MS } from '../time.js';
+import { DAY_MS, LAST_TIME } from '../time.js';
 import type { CompiledPolicy, PatternTest, Traits } from './conditions.js';
 
 /** All that decides a message's life, besides the policies. */
@@ -106,9 +106,6 @@ function verdictOf(
     obstacle: null,
   };
 }
-
-/** ISO 8601 has four digits for the year. */
-const LAST_TIME = Date.UTC(9999, 11, 31);
 
 /** Losing a long policy's match would let a shorter one delete the mail. */
 function inDoubt({ name }: CompiledPolicy, unmatched: Traits | undefined): Verdict {

@@ -29,7 +29,7 @@ function pauseAfter(error: unknown, failures: number): number {
 
 async function deliverForEver(kernel: Kernel, sink: Sink, signal: AbortSignal): Promise<void> {
   const sleep = (ms: number): Promise<void> => setTimeout(ms, undefined, { signal });
-  let failuresInARow = 0;
+  const failedInARow = new Set<string | null>();
   // A receiver may refuse one tenant only, whose retries must then not slow the others.
   const refused = new Map<string | null, { failures: number; retryAt: number }>();
   const attempt = async <T>(tenantId: string | null, work: () => Promise<T>): Promise<T | undefined> => {
@@ -44,7 +44,9 @@ async function deliverForEver(kernel: Kernel, sink: Sink, signal: AbortSignal): 
       kernel.events.fail(error, tenantId, 'Could not deliver audit entries; they are tried again');
       const failures = (before?.failures ?? 0) + 1;
       refused.set(tenantId, { failures, retryAt: performance.now() + pauseAfter(error, failures) });
-      await sleep(pauseAfter(error, ++failuresInARow));
+      // When it fails for tenant after tenant, it is the receiver that needs a rest.
+      const excess = failedInARow.has(tenantId) ? 0 : failedInARow.add(tenantId).size - 2;
+      if (excess > 0) await sleep(Math.min(MAX_RETRY_MS, pauseAfter(error, excess)));
       return undefined;
     }
   };
@@ -57,7 +59,7 @@ async function deliverForEver(kernel: Kernel, sink: Sink, signal: AbortSignal): 
       if (!(await attempt(tenantId, () => deliverSome(scopeOf(kernel, tenantId, 'system:worker', signal), sink))))
         continue;
       isBusy = true;
-      failuresInARow = 0;
+      failedInARow.clear();
     }
     // Looking through many tenants may take a twentieth of the time.
     const idleMs =

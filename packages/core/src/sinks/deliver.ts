@@ -22,12 +22,22 @@ export interface SinkStatus {
   error: string | null;
 }
 
-type Cursor = Pick<SinkStatus, 'delivered' | 'error'>;
+type Cursor = Pick<SinkStatus, 'delivered' | 'error'> & { hash?: string };
 
 const settingOf = ({ name }: Sink): string => `sink ${name}`;
 
-async function cursorOf({ settings }: Repositories, sink: Sink): Promise<Cursor> {
-  return ((await settings.get([settingOf(sink)]))[0]?.value as Cursor | undefined) ?? { delivered: 0, error: null };
+/** If the chain was cut or rewritten, the sink would miss the entries that now have the ids which it has had. */
+async function cursorOf({ settings, audit }: Repositories, sink: Sink): Promise<Cursor> {
+  const cursor = ((await settings.get([settingOf(sink)]))[0]?.value as Cursor | undefined) ?? {
+    delivered: 0,
+    error: null,
+  };
+  if (cursor.delivered === 0 || (await audit.get([cursor.delivered]))[0]?.currentHash === cursor.hash) return cursor;
+  return {
+    delivered: 0,
+    error: `The chain no longer has entry ${cursor.delivered} as the sink ${sink.name} got it, so all is sent again.`,
+    hash: cursor.hash,
+  };
 }
 
 export async function deliveredTo(repositories: Repositories, sink: Sink): Promise<number> {
@@ -74,16 +84,19 @@ async function deliverBatches(scope: Scope, sink: Sink, upTo: number): Promise<v
   const save = (value: Cursor): Promise<void> =>
     scope.write(({ settings }) => settings.put([{ name: settingOf(sink), value }]));
   let cursor = await scope.read((repositories) => cursorOf(repositories, sink));
+  if (cursor.delivered === 0 && cursor.hash)
+    scope.events.fail(new MailkeepError('DAMAGED', cursor.error ?? ''), scope.tenantId, 'The audit chain was changed');
   while (cursor.delivered < upTo) {
     const after = cursor.delivered;
     const records = await scope.read(({ audit }) => audit.list({ ...BATCH, after }));
     if (records.length === 0) return;
     await writeTo(scope, sink, records).catch(async (cause: unknown) => {
       const error = cleanText(messageOf(cause).slice(0, 1000));
-      if (!scope.signal.aborted && error !== cursor.error) await save({ delivered: after, error });
+      if (!scope.signal.aborted && error !== cursor.error)
+        await save({ delivered: after, error, hash: after > 0 ? cursor.hash : undefined });
       throw cause;
     });
-    cursor = { delivered: records.at(-1)?.id ?? after, error: null };
+    cursor = { delivered: records.at(-1)?.id ?? after, error: null, hash: records.at(-1)?.currentHash };
     await save(cursor);
   }
 }
