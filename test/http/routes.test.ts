@@ -21,6 +21,7 @@ const HINTS = {
   email: 'new@example.com',
   keywords: 'invoice',
   mailbox: 'local',
+  redirectUri: 'https://app.example.com/back',
   eventTimestamp: '2020-01-01',
 };
 
@@ -156,6 +157,8 @@ describe.each(guarded)('$method $path', (operation) => {
       logOut: 'no login',
       changePassword: 'is wrong',
       updateProfile: 'Only a super admin',
+      beginConsent: 'OAuth',
+      finishConsent: 'OAuth',
       cancelSource: 'no run',
       deleteSource: 'has mail',
       deleteHold: 'is active',

@@ -51,6 +51,7 @@ export type { EnforceOptions } from './enforcement/enforce.js';
 export type { ReportItem, RetentionReport } from './enforcement/read-report.js';
 export { type ErrorCode, type FieldError, isMailkeepError, MailkeepError, parseOptions } from './errors.js';
 export type { ExportOptions, ExportResult, ExportSelection } from './export/export.js';
+export type { RestoreOptions, RestoreResult } from './export/restore.js';
 export type { ExportStreamOptions } from './export/stream.js';
 export { matchesFilter } from './filter/evaluate.js';
 export type { Comparison, Condition, Filter, FilterField, FilterFields, FilterValue } from './filter/filter.js';

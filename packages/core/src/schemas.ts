@@ -22,4 +22,5 @@ export { emailMetadataSchema } from './retention/explain.js';
 export { newPolicySchema, periodSchema as newLabelSchema } from './retention/policies.js';
 export { searchFiltersSchema } from './search/filters.js';
 export { systemSettingsSchema } from './settings/system.js';
+export { beginConsentSchema, finishConsentSchema } from './sources/consent.js';
 export { newSourceSchema, sourceChangesSchema } from './sources/sources.js';

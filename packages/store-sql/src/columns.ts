@@ -10,6 +10,11 @@ export const SOURCES: Columns<core.SourceRecord> = {
   settings: 'json',
   isRestricted: 'boolean',
   isPaused: 'boolean',
+  isPendingAuth: 'boolean',
+  schedule: 'text',
+  selection: 'json',
+  lastSuccessAt: 'integer',
+  staleReportedAt: 'integer',
   lastRunId: 'text',
   createdAt: 'integer',
   updatedAt: 'integer',
@@ -38,6 +43,7 @@ export const SKIPPED: Columns<core.SkippedRecord> = {
   itemKey: 'text',
   kind: 'text',
   reason: 'text',
+  deferredAt: 'integer',
 };
 
 export const AUDIT: Columns<AuditRow> = {

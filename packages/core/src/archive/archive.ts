@@ -9,6 +9,7 @@ import type { Audit } from '../audit/api.js';
 import type { Actor, Permission } from '../contracts/policy.js';
 import type { Dashboard } from '../dashboard/dashboard.js';
 import type { ExportOptions, ExportResult } from '../export/export.js';
+import type { RestoreOptions, RestoreResult } from '../export/restore.js';
 import type { ExportStreamOptions } from '../export/stream.js';
 import type { Holds } from '../holds/api.js';
 import type { Cases } from '../holds/cases.js';
@@ -62,6 +63,8 @@ export interface ActorArchive {
   export(options: ExportOptions): Promise<ExportResult>;
   /** The same as a stream, written as it is read. Read it to its end, or destroy it. */
   exportStream(options: ExportStreamOptions): Promise<Readable>;
+  /** Appends every match to an IMAP account, with its folders and date. Running it again doubles nothing. */
+  restore(options: RestoreOptions): Promise<RestoreResult>;
   /** Checks originals against their hashes, the index against the store, and the audit chain. */
   verify(options?: TaskOptions): Promise<Verification>;
   /** Reads every original again, and rebuilds all that is derived from it. Search keeps working meanwhile. */

@@ -36,10 +36,10 @@ export function wireKernel(options: CheckedOptions): Kernel {
   provide(KERNEL, (parts) => {
     const { blobs, tiering, clock, uploadDir, ...rest } = parts.resolve(OPTIONS);
     const { store, search, connectors, retentionHooks, sinks, policy = caslPolicy() } = rest;
-    const { enableDeletion, retention, limits, reach, audit, loginMs, leaseMs, maintenanceCron } = rest;
+    const { enableDeletion, retention, limits, reach, audit, loginMs, leaseMs, maintenanceCron, staleAfterMs } = rest;
     return {
       ...{ store, search, connectors, retentionHooks, sinks, policy },
-      ...{ enableDeletion, retention, limits, reach, audit, loginMs, leaseMs, maintenanceCron },
+      ...{ enableDeletion, retention, limits, reach, audit, loginMs, leaseMs, maintenanceCron, staleAfterMs },
       blobs: tieredBlobs(blobs, tiering?.blobs),
       scrubbers: [...new Set([search, blobs, tiering?.blobs ?? blobs, store])].filter((plugin) => plugin.scrub),
       tierAfterDays: tiering?.afterDays,

@@ -2,12 +2,15 @@ import { asMailkeepError, MailkeepError } from '../errors.js';
 import type { HoldChange } from '../holds/hold.js';
 import type { Email } from '../messages/email.js';
 import type { RetentionRun, Run } from '../runs/run.js';
+import type { Source } from '../sources/source.js';
 
 /** Each comes after its commit. They are not replayed after a crash; the audit chain is the durable record. */
 export interface ArchiveEvents {
   archived: { tenantId: string; emails: Email[] };
   deleted: { tenantId: string; emails: Email[] };
   runFinished: { tenantId: string; run: Run };
+  /** A scheduled source has had no complete run for `staleAfterMs` since one was due. It repeats at that interval. */
+  sourceStale: { tenantId: string; source: Source };
   /** Also when it begins to await approval. */
   retentionRunEnded: { tenantId: string; run: RetentionRun };
   holdChanged: { tenantId: string } & HoldChange;
@@ -27,6 +30,7 @@ export class Events {
     archived: new Set(),
     deleted: new Set(),
     runFinished: new Set(),
+    sourceStale: new Set(),
     retentionRunEnded: new Set(),
     holdChanged: new Set(),
     error: new Set(),

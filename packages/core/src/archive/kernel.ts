@@ -44,6 +44,7 @@ export interface Kernel {
   tierAfterDays: number | undefined;
   leaseMs: number;
   maintenanceCron: string;
+  staleAfterMs: number;
   limits: Limits;
   now(): number;
   workers: WorkerPool;

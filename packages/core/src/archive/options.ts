@@ -54,6 +54,8 @@ export interface ArchiveOptions {
   leaseMs?: number;
   /** When background work looks for what is left to do. Default: every minute. */
   maintenanceCron?: string;
+  /** When `sourceStale` is emitted. Default: one day. */
+  staleAfterMs?: number;
   limits?: Partial<Limits>;
   /** Threads that parse and compress. Default: one a core, at most 4. */
   workerThreads?: number;
@@ -111,6 +113,7 @@ export const optionsSchema = z.strictObject({
   tiering: z.strictObject({ blobs: blobStore, afterDays: z.number().min(0) }).optional(),
   leaseMs: z.int().min(100).max(86_400_000).default(60_000),
   maintenanceCron: z.string().default('* * * * *'),
+  staleAfterMs: z.int().min(1).default(DAY_MS),
   limits: limitsSchema,
   workerThreads: z
     .int()

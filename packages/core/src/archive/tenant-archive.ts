@@ -10,6 +10,7 @@ import { dashboardApi } from '../dashboard/dashboard.js';
 import { purge } from '../deletion/purge.js';
 import { invalidField, parseOptions } from '../errors.js';
 import { exportMessages } from '../export/export.js';
+import { restoreMessages } from '../export/restore.js';
 import { exportStream } from '../export/stream.js';
 import { tenantIdField } from '../fields.js';
 import { holdsApi } from '../holds/api.js';
@@ -57,6 +58,7 @@ function actorArchive({ limits }: Kernel, tenantId: string, method: Method): Act
     search: method('search', 'search:archive', search),
     export: method('export', 'export:archive', exportMessages),
     exportStream: method('export', 'export:archive', exportStream),
+    restore: method('restore', 'export:archive', restoreMessages),
     messages: messagesApi(method),
     sources: sourcesApi(method),
     runs: runsApi(method),

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import type { Json, Plugin } from './plugin.js';
+import type { Json, JsonObject, Plugin } from './plugin.js';
 
 /** Reads mail from one kind of source. It never changes the source. */
 export interface Connector<Settings = unknown> extends Plugin {
@@ -9,6 +9,8 @@ export interface Connector<Settings = unknown> extends Plugin {
   readonly aliases?: readonly string[];
   /** `import` for a finite body of mail such as a file; `sync`, the default, for one that keeps growing. */
   readonly mode?: 'import' | 'sync';
+  /** The cron schedule of a new source that names none. Default: it is read only when asked. */
+  readonly defaultSchedule?: string;
   /**
    * The schema of a source's `providerConfig`. Mark credentials with `.meta({ secret: true })`. A setting named
    * `uploadedFilePath` takes the name of an upload, and the connector gets its path on disk.
@@ -19,7 +21,50 @@ export interface Connector<Settings = unknown> extends Plugin {
   mailboxes(context: ConnectorContext<Settings>): Promise<Mailbox[]>;
   /** Yields what lies after the cursor. Throwing ends this mailbox only; what was yielded before is kept. */
   read(context: ReadContext<Settings>): AsyncIterable<ConnectorItem>;
+  /** Gives nothing unless these settings sign in with one account's OAuth. It does no I/O. */
+  consent?(context: ConnectorContext<Settings>): Consent | undefined;
+  /**
+   * Calls `onChange` when there may be new mail, until the signal aborts. After a rejection it is called again, with
+   * backoff; it resolves if these settings have nothing to watch.
+   */
+  watch?(context: ConnectorContext<Settings>, onChange: () => void): Promise<void>;
+  /** For mail that is pushed: called by `archive.start()`. It resolves once it listens, and `close` stops that. */
+  listen?(inbox: Inbox): Promise<void>;
+  /** Appends each message to those of its folders that lack it, and yields one outcome for each. */
+  restore?(context: ConnectorContext<Settings>, items: AsyncIterable<RestoreItem>): AsyncIterable<RestoreOutcome>;
 }
+
+/** The authorization code flow, with PKCE by S256. */
+export interface Consent {
+  /** Until then the source is `pending_auth`, and is neither tested nor read. */
+  isGiven: boolean;
+  url(request: { redirectUri: string; state: string; codeChallenge: string }): string;
+  /** Gives the settings to store, such as a refresh token. */
+  exchange(answer: { code: string; redirectUri: string; codeVerifier: string }): Promise<JsonObject>;
+}
+
+export interface Inbox {
+  readonly maxMessageBytes: number;
+  /** Into the tenant's source of this provider, which is made on first use. Resolves once the message is durable. */
+  deliver(
+    tenantId: string,
+    raw: Uint8Array,
+    envelope: { mailbox: string } & Pick<MessageItem, 'folders' | 'tags' | 'sourceTime' | 'recipients'>,
+  ): Promise<void>;
+  /** Hands an error to the host's logger and `error` event. */
+  reportError(error: unknown): void;
+}
+
+export interface RestoreItem {
+  id: string;
+  raw: Uint8Array;
+  /** At least one, with `/` between levels. */
+  folders: readonly string[];
+  time: Date;
+}
+
+export type RestoreOutcome =
+  { id: string; kind: 'restored' | 'present' } | { id: string; kind: 'failed'; reason: string };
 
 export interface ConnectorContext<Settings = unknown> {
   provider: string;
@@ -32,6 +77,10 @@ export interface ConnectorContext<Settings = unknown> {
   };
   /** There when the settings come from somebody who is not trusted with the server. Ask it before each file or connection. */
   reach?: Reach;
+  /** There within a run. Waits as a throttling server asks, and the source shows it. */
+  wait?(ms: number): Promise<void>;
+  /** There once the source is stored. Lays these over its settings, as for a new refresh token. */
+  saveSettings?(changes: JsonObject): Promise<void>;
 }
 
 /** Both reject with `FORBIDDEN` for a place that the host does not allow. */
@@ -53,11 +102,14 @@ export interface ReadContext<Settings = unknown> extends ConnectorContext<Settin
   mailbox: Mailbox;
   /** The last committed checkpoint, or `null` to start at the beginning. */
   cursor: Json;
-  /** Keys that failed before. Yield each again, even if it lies before the cursor, or report it as `resolved`. */
+  /** Keys that failed before, or were deferred and are due. Yield each again, even if it lies before the cursor, or report it as `resolved`. */
   retry: readonly string[];
+  /** The source's selection. The kernel applies both anyway; asking first saves the download. */
+  wantsFolder?(path: string): boolean;
+  isTooYoung?(sourceTime: Date): boolean;
 }
 
-export type ConnectorItem = MessageItem | SkipItem | ResolvedItem | CheckpointItem;
+export type ConnectorItem = MessageItem | SkipItem | ResolvedItem | DeferredItem | TallyItem | CheckpointItem;
 
 export interface MessageItem {
   kind: 'message';
@@ -87,6 +139,25 @@ export interface SkipItem {
 export interface ResolvedItem {
   kind: 'resolved';
   key: string;
+}
+
+/** Not fetched, because `isTooYoung` said so. It is counted as excluded, and comes in `retry` once it is old enough. */
+export interface DeferredItem {
+  kind: 'deferred';
+  key: string;
+  sourceTime: Date;
+}
+
+/** A gap fails the run, and stands among the failed items until a run reads the mailbox to its end without reporting it. */
+export interface TallyItem {
+  kind: 'tally';
+  /** What was counted, such as a folder's path. */
+  name: string;
+  /** The server's own count, and how many it then showed. Fewer is a gap. */
+  expected: number;
+  found: number;
+  /** A gap whatever the counts, such as a folder that cannot be opened. */
+  problem?: string;
 }
 
 /** Reading from this cursor yields everything after it. It is committed together with the items before it. */

@@ -139,6 +139,17 @@ export interface BacklogRecord {
   messageId: string;
 }
 
+/** Which of a source's mail is archived. A name ignores case, and `*` in it stands for any text. Excluding wins. */
+export interface SourceSelection {
+  /** Paths with `/` between levels. Each covers the folders below it. Default: all. */
+  includeFolders?: readonly string[];
+  excludeFolders?: readonly string[];
+  includeMailboxes?: readonly string[];
+  excludeMailboxes?: readonly string[];
+  /** Mail is left until it is this old. */
+  minAgeDays?: number;
+}
+
 export interface SourceRecord {
   id: string;
   userId: string | null;
@@ -149,6 +160,12 @@ export interface SourceRecord {
   /** Its settings come from an actor of limited reach. */
   isRestricted: boolean;
   isPaused: boolean;
+  isPendingAuth: boolean;
+  schedule: string | null;
+  selection: SourceSelection;
+  /** When its last run ended that was complete. */
+  lastSuccessAt: number | null;
+  staleReportedAt: number | null;
   /** Its newest reading. */
   lastRunId: string | null;
   createdAt: number;
@@ -209,6 +226,8 @@ export interface SkippedRecord {
   itemKey: string;
   kind: 'excluded' | 'failed';
   reason: string;
+  /** The time of an item that is left until it is older. */
+  deferredAt: number | null;
 }
 
 export interface AuditRecord {

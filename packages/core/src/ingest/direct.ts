@@ -51,6 +51,8 @@ const optionsSchema = z.strictObject({
   recipients: z.array(z.string()).optional(),
 });
 
+export class DeletedBefore extends MailkeepError {}
+
 export interface Waiting extends Arrival {
   resolve(result: IngestResult): void;
   reject(error: unknown): void;
@@ -133,7 +135,7 @@ async function archiveSightings(scope: Scope, sourceId: string, sightings: Sight
     const message = committed.messages.get(messageId);
     const email = emails.get(messageId);
     if (message && email) return { message, result: { ...email, isDuplicate: kind === 'duplicate' } };
-    return new MailkeepError('CONFLICT', `This is message ${messageId}, which was deleted and stays so.`);
+    return new DeletedBefore('CONFLICT', `This is message ${messageId}, which was deleted and stays so.`);
   });
 }
 

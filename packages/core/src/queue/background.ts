@@ -16,6 +16,9 @@ import { workOnRun } from '../runs/queued.js';
 import { checkIndex } from '../search/index-health.js';
 import { drainBacklog } from '../search/indexer.js';
 import { startCouriers } from '../sinks/courier.js';
+import { inboxFor } from '../sources/receive.js';
+import { tendSources } from '../sources/schedule.js';
+import { startWatching } from '../sources/watch.js';
 import { sweepUploads } from '../uploads/expiry.js';
 
 /** Looking for blobs to rewrite reads every chunk's record. */
@@ -50,6 +53,7 @@ async function inspect(scope: Scope): Promise<void> {
   await sweepUploads(scope).catch((error: unknown) => events.fail(error, tenantId, 'Could not remove old uploads'));
   await checkIndex(scope).catch((error: unknown) => events.fail(error, tenantId, 'Could not check the search index'));
   await startIfDue(scope);
+  await tendSources(scope);
   const jobs = await scope.read(
     async ({ runs, backlog, looseBlobs, settings, standingQueries, auditPolicies }): Promise<Job[]> => [
       ...(await listAll(runs, { status: 'running' })).flatMap(({ id, job }) =>
@@ -77,6 +81,8 @@ export async function handleJob(kernel: Kernel, job: Job, outer?: AbortSignal): 
 
 export async function startBackground(kernel: Kernel): Promise<void> {
   const { queue, events } = kernel;
+  // First, since a port that is taken is the likeliest reason not to start.
+  for (const connector of new Set(kernel.connectors.values())) await connector.listen?.(inboxFor(kernel, connector));
   await queue.work(
     (job, signal) => handleJob(kernel, job, signal),
     (error) => events.fail(error, null, 'The queue failed'),
@@ -91,6 +97,7 @@ export async function startBackground(kernel: Kernel): Promise<void> {
     await queue.enqueue({ name });
   }
   startCouriers(kernel);
+  startWatching(kernel);
 }
 
 /** A job without a tenant stands for the same job in each. */

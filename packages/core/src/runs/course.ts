@@ -94,6 +94,12 @@ export async function finishRun(
     job: null,
   };
   await repositories.runs.put([finished]);
+  const sources = await repositories.sources.get(
+    status === 'completed' && run.kind === 'sync' ? [run.sourceId ?? ''] : [],
+  );
+  await repositories.sources.put(
+    sources.map((source) => ({ ...source, lastSuccessAt: scope.now(), staleReportedAt: null })),
+  );
   await appendAudit(scope, repositories, [
     { ...eventOf(run, { status, error, ...run.counts }), result: status === 'failed' ? 'failure' : 'success' },
   ]);

@@ -15,10 +15,12 @@ export interface RunState {
   error: string | null;
 }
 
-/** One reading of a source. It is `failed` if it stopped early or a whole mailbox failed. */
+/** One reading of a source. It is `failed` if it stopped early, a whole mailbox failed, or the server counts more than it showed. */
 export interface Run extends RunState, RunCounts {
   kind: 'sync';
   sourceId: string;
+  /** While it waits because the server asks for that. */
+  throttledUntil?: string;
 }
 
 /** Parses and indexes the mail of one source again. */
@@ -60,7 +62,9 @@ export function toRun<T extends AnyRun = Run>(scope: Scope, record: RunRecord): 
   const { status, error } = isInterrupted(scope, record) ? { status: 'failed' as const, error: INTERRUPTED } : record;
   const times = { startedAt: isoTime(record.startedAt), finishedAt: isoTime(record.finishedAt) };
   const own = kind === 'retention' ? { dryRun: record.state.dryRun } : { sourceId };
-  return { id, kind, ...own, status, ...counts, progress, ...times, error } as T;
+  const until = status === 'running' && record.state.throttledUntil;
+  const waiting = typeof until === 'number' && { throttledUntil: isoTime(until) };
+  return { id, kind, ...own, ...waiting, status, ...counts, progress, ...times, error } as T;
 }
 
 export async function liveRuns(

@@ -31,7 +31,7 @@ export async function admitSettings(
   const changed = Object.keys(given).filter((name) => !isDeepStrictEqual(old[name], config[name]));
   const places = settingsWithPlaces(config);
   // Another mailbox, say, would give what the source reads to other people.
-  const isRedirected = changed.some((name) => name !== 'password');
+  const isRedirected = changed.some((name) => name !== 'password' && name !== 'refreshToken');
   if (changed.includes('uploadedFilePath') || (isRedirected && !can(scope, 'manage:all')))
     await claimUpload(scope, source.id, config);
 
@@ -46,6 +46,6 @@ export async function admitSettings(
       `Give ${kept} again: the stored one is not used with other settings of yours.`,
     );
   }
-  // Which of a connector's settings lead somewhere cannot be told for sure, so all but a password count.
+  // Which of a connector's settings lead somewhere cannot be told for sure, so all but a password or a token count.
   return { config, changed, isRestricted: source.isRestricted || isRedirected };
 }

@@ -3,6 +3,7 @@ import { type IndexHealth, type SourceStats, sourceIndexHealth, sourceStats } fr
 import type { Page, PageOptions } from '../paging.js';
 import type { ReindexRun, Run } from '../runs/run.js';
 import { cancelSource } from './cancel.js';
+import { beginConsent, finishConsent } from './consent.js';
 import { listRuns, listSkipped, type SkippedItem, type SkippedOptions } from './history.js';
 import { listProviders, type Provider } from './providers.js';
 import { startReindex } from './reindex.js';
@@ -37,6 +38,10 @@ export interface Sources {
   enqueue(id: string, options?: Pick<SyncOptions, 'providerConfig'>): Promise<Run>;
   /** As `enqueue`, but an archive with the default queue works on the run even if background work is not started. */
   start(id: string, options?: Pick<SyncOptions, 'providerConfig'>): Promise<Run>;
+  /** For a source that signs in with one account's OAuth: gives the provider's page, to which the account's owner is sent. */
+  beginConsent(id: string, options: { redirectUri: string }): Promise<{ url: string }>;
+  /** Takes what the provider has added to `redirectUri`, within 30 minutes and from the same actor. Stores the token, encrypted. */
+  finishConsent(id: string, answer: { code: string; state: string }): Promise<Source>;
   /** Ends its runs, in whichever process. What they have archived stays. `CONFLICT` if there is none. */
   cancel(id: string): Promise<Source>;
   /** Starts a run that parses and indexes its mail again. */
@@ -60,6 +65,8 @@ export function sourcesApi(method: Method): Sources {
     sync: method('archive from the source', 'sync:ingestion', syncSource),
     enqueue: method('queue a run', 'sync:ingestion', enqueueSync),
     start: method('start a run', 'sync:ingestion', startSync),
+    beginConsent: method('begin the consent', 'update:ingestion', beginConsent),
+    finishConsent: method('complete the consent', 'update:ingestion', finishConsent),
     cancel: method('cancel the runs', 'sync:ingestion', cancelSource),
     reindex: method('reindex the source', 'sync:ingestion', startReindex),
     runs: method('list the runs', 'read:ingestion', listRuns),

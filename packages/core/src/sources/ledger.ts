@@ -1,15 +1,17 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Scope } from '../archive/kernel.js';
-import type { CheckpointItem, ResolvedItem, SkipItem } from '../contracts/connector.js';
-import type { RunCounts, RunRecord, SkippedRecord } from '../contracts/records.js';
+import type { CheckpointItem, DeferredItem, ResolvedItem, SkipItem } from '../contracts/connector.js';
+import type { RunCounts, RunRecord, SkippedRecord, SourceSelection } from '../contracts/records.js';
 import type { Repositories } from '../contracts/store.js';
 import { keyOf } from '../hash.js';
 import type { Outcome } from '../ingest/plan.js';
 import type { Sighting } from '../ingest/sightings.js';
 import { addCounts, advanceRun } from '../runs/course.js';
 import { cleanText } from '../text.js';
+import { requireSource } from './source.js';
 
 /** A connector's item after the workers have had it. */
-export type Entry = { kind: 'message'; sighting: Sighting } | SkipItem | ResolvedItem | CheckpointItem;
+export type Entry = { kind: 'message'; sighting: Sighting } | SkipItem | ResolvedItem | DeferredItem | CheckpointItem;
 
 /** One mailbox in one run. */
 export interface Ledger {
@@ -17,6 +19,7 @@ export interface Ledger {
   sourceId: string;
   mailbox: string;
   cursorKey: string;
+  selection: SourceSelection;
   /** Until a mailbox has a skipped item, an archived one need not be taken off that list. */
   hasSkipped: boolean;
   /** The run's progress, from this mailbox's. */
@@ -36,14 +39,14 @@ export async function bookEntries(
   const { runId, sourceId, mailbox } = ledger;
   const counts = { ...NO_COUNTS };
   // By item key; `null` takes an item off the list.
-  const skips = new Map<string, Pick<SkippedRecord, 'kind' | 'reason'> | null>();
+  const skips = new Map<string, Pick<SkippedRecord, 'kind' | 'reason' | 'deferredAt'> | null>();
   const count = (name: keyof RunCounts): void => {
     counts.seen++;
     counts[name]++;
   };
-  const skip = ({ kind, key, reason }: SkipItem): void => {
+  const skip = ({ kind, key, reason }: SkipItem, deferredAt: number | null = null): void => {
     count(kind);
-    skips.set(cleanText(key), { kind, reason: cleanText(reason.slice(0, 2000)) });
+    skips.set(cleanText(key), { kind, reason: cleanText(reason.slice(0, 2000)), deferredAt });
     ledger.hasSkipped = true;
   };
 
@@ -60,6 +63,8 @@ export async function bookEntries(
       }
     } else if (entry.kind === 'resolved') {
       skips.set(cleanText(entry.key), null);
+    } else if (entry.kind === 'deferred') {
+      skip({ kind: 'excluded', key: entry.key, reason: 'It is left until it is older' }, entry.sourceTime.getTime());
     } else if (entry.kind !== 'checkpoint') {
       skip(entry);
     }
@@ -72,7 +77,10 @@ export async function bookEntries(
   );
 
   const checkpoint = entries.findLast((entry) => entry.kind === 'checkpoint');
-  if (checkpoint?.cursor === null) await repositories.cursors.delete([ledger.cursorKey]);
+  // A cursor that has passed folders over is wrong for another selection.
+  const isCurrent =
+    !checkpoint || isDeepStrictEqual((await requireSource(repositories, sourceId)).selection, ledger.selection);
+  if (checkpoint?.cursor === null || !isCurrent) await repositories.cursors.delete([ledger.cursorKey]);
   else if (checkpoint) await repositories.cursors.put([{ key: ledger.cursorKey, sourceId, cursor: checkpoint.cursor }]);
   return advanceRun(scope, repositories, runId, (run) => ({
     counts: addCounts(run.counts, counts),

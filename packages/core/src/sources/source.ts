@@ -2,7 +2,7 @@ import { forbidden, hidden } from '../access/denial.js';
 import type { Scope } from '../archive/kernel.js';
 import type { AuditEvent } from '../audit/entry.js';
 import type { Action } from '../contracts/policy.js';
-import type { SourceRecord } from '../contracts/records.js';
+import type { SourceRecord, SourceSelection } from '../contracts/records.js';
 import type { Repositories } from '../contracts/store.js';
 import { findById } from '../ids.js';
 import { listAll } from '../paging.js';
@@ -18,8 +18,11 @@ export interface Source {
   name: string;
   provider: string;
   status: SourceStatus;
-  /** `null`: it is read only when asked. */
+  /** Cron, in UTC. `null`: it is read only when asked. */
   schedule: string | null;
+  selection: SourceSelection;
+  /** The end of its last run that was complete. */
+  lastSuccessAt: string | null;
   lastSyncStartedAt: string | null;
   lastSyncFinishedAt: string | null;
   lastSyncStatusMessage: string | null;
@@ -46,8 +49,14 @@ function describe(scope: Scope, record: SourceRecord, run: Run | undefined): Sou
     userId,
     name,
     provider,
-    status: record.isPaused ? 'paused' : statusOf(run, scope.connectors.get(provider)?.mode === 'import'),
-    schedule: null,
+    status: record.isPaused
+      ? 'paused'
+      : record.isPendingAuth
+        ? 'pending_auth'
+        : statusOf(run, scope.connectors.get(provider)?.mode === 'import'),
+    schedule: record.schedule,
+    selection: record.selection,
+    lastSuccessAt: isoTime(record.lastSuccessAt),
     lastSyncStartedAt: run?.startedAt ?? null,
     lastSyncFinishedAt: run?.finishedAt ?? null,
     lastSyncStatusMessage: run ? (run.error ?? summaryOf(run)) : null,
@@ -62,8 +71,9 @@ function statusOf(run: Run | undefined, isImport: boolean): SourceStatus {
   return isImport && run?.status === 'completed' ? 'imported' : 'active';
 }
 
-function summaryOf({ stored, duplicates, excluded, failed }: Run): string {
-  return `${stored} stored, ${duplicates} duplicates, ${excluded} excluded, ${failed} failed`;
+function summaryOf({ stored, duplicates, excluded, failed, throttledUntil }: Run): string {
+  const waiting = throttledUntil ? `; throttled by the server until ${throttledUntil}` : '';
+  return `${stored} stored, ${duplicates} duplicates, ${excluded} excluded, ${failed} failed${waiting}`;
 }
 
 export function allSources({ sources }: Repositories): Promise<SourceRecord[]> {
@@ -75,7 +85,7 @@ export function requireSource({ sources }: Repositories, id: string): Promise<So
   return findById(sources, 'source', id);
 }
 
-export function mayDo({ permissions }: Scope, action: Action, source: Partial<Source>): boolean {
+export function mayDo({ permissions }: Scope, action: Action, { selection: _, ...source }: Partial<Source>): boolean {
   return permissions.can(action, 'ingestion', source);
 }
 

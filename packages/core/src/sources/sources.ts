@@ -4,10 +4,10 @@ import { z } from 'zod';
 import { demand } from '../access/authorize.js';
 import { forbidden } from '../access/denial.js';
 import type { Scope } from '../archive/kernel.js';
+import { cronSchema } from '../archive/option-fields.js';
 import { appendAudit } from '../audit/chain.js';
 import { changesBetween } from '../audit/changes.js';
-import type { JsonObject } from '../contracts/plugin.js';
-import type { SourceRecord } from '../contracts/records.js';
+import type { SourceRecord, SourceSelection } from '../contracts/records.js';
 import type { Repositories } from '../contracts/store.js';
 import { asMailkeepError, invalidField, isMailkeepError, MailkeepError, parseOptions } from '../errors.js';
 import { identifierField, nameField, refuseTakenName, withChanges } from '../fields.js';
@@ -19,7 +19,8 @@ import { liveRuns } from '../runs/run.js';
 import { untilAborted } from '../streams.js';
 import { type Admitted, admitSettings } from './admit.js';
 import { cancelRuns } from './cancel.js';
-import { configSchema, connectionFor, sealSettings, shown } from './settings.js';
+import { selectionSchema } from './selection.js';
+import { configSchema, connectionFor, connectorFor, sealSettings, shown } from './settings.js';
 import { allSources, mayDo, openSource, type Source, sourceEvent, toSource, toSources } from './source.js';
 import { beginSync } from './sync.js';
 
@@ -31,6 +32,9 @@ export interface NewSource {
   providerConfig?: Record<string, unknown>;
   /** Its owner. Default: the actor. Only the host and super admins may name another. */
   userId?: string | null;
+  /** When background work reads it: cron, in UTC, or `null` for never. Default: the connector's. */
+  schedule?: string | null;
+  selection?: SourceSelection;
 }
 
 export interface SourceChanges {
@@ -39,9 +43,15 @@ export interface SourceChanges {
   providerConfig?: Record<string, unknown>;
   /** Pausing cancels its runs, and no other starts until it is active again. */
   status?: 'active' | 'paused';
+  schedule?: string | null;
+  /** Replaces the whole selection. Other folders make the next run read everything again, which stores nothing twice. */
+  selection?: SourceSelection;
 }
 
+const planShape = { schedule: cronSchema.nullable().optional(), selection: selectionSchema.optional() };
+
 export const newSourceSchema = z.strictObject({
+  ...planShape,
   name: nameField,
   provider: z.string(),
   providerConfig: configSchema.optional(),
@@ -49,6 +59,7 @@ export const newSourceSchema = z.strictObject({
 });
 
 export const sourceChangesSchema = z.strictObject({
+  ...planShape,
   name: nameField.optional(),
   providerConfig: configSchema.optional(),
   status: z.enum(['active', 'paused']).optional(),
@@ -68,17 +79,30 @@ export function listSources(scope: Scope): Promise<Source[]> {
 export async function createSource(scope: Scope, input: NewSource, options: { start?: boolean } = {}): Promise<Source> {
   const { start } = parseOptions(z.strictObject({ start: z.boolean().optional() }), options, 'options');
   const own = scope.caller?.id ?? null;
-  const { providerConfig = {}, userId = own, ...named } = parseOptions(newSourceSchema, input, 'source');
+  const {
+    providerConfig = {},
+    userId = own,
+    schedule,
+    selection = {},
+    ...named
+  } = parseOptions(newSourceSchema, input, 'source');
   if (userId !== own) demand(scope, 'manage:all');
   const draft = { id: uuidv7(), ...named, userId, settings: {}, isRestricted: hasLimitedReach(scope) };
   if (!mayDo(scope, 'create', { ...draft, status: 'active' })) throw forbidden('create:ingestion');
 
   const admitted = await admitSettings(scope, draft, providerConfig);
-  const settings = await testSettings(scope, draft, admitted);
+  const tested = await testSettings(scope, draft, admitted);
+  const plan = {
+    schedule: schedule === undefined ? (connectorFor(scope, draft.provider).defaultSchedule ?? null) : schedule,
+    selection,
+  };
   const { source, run } = await scope.write(async (repositories) => {
     await refuseOwnersName(repositories, draft);
-    const record = await addSource(scope, repositories, { ...draft, settings });
-    const first = start ? await beginSync(scope, repositories, record, { settings: {}, attempts: 0 }) : undefined;
+    const record = await addSource(scope, repositories, { ...draft, ...tested, ...plan });
+    const first =
+      start && !record.isPendingAuth
+        ? await beginSync(scope, repositories, record, { settings: {}, attempts: 0 })
+        : undefined;
     return { source: await toSource(scope, repositories, record), run: first };
   });
   if (run) await dispatchRun(scope, run.id);
@@ -86,10 +110,15 @@ export async function createSource(scope: Scope, input: NewSource, options: { st
 }
 
 export async function updateSource(scope: Scope, id: string, input: SourceChanges): Promise<Source> {
-  const { name, providerConfig, status } = parseOptions(sourceChangesSchema, input, 'source changes');
+  const { name, providerConfig, status, schedule, selection } = parseOptions(
+    sourceChangesSchema,
+    input,
+    'source changes',
+  );
   const { record: before } = await scope.read((repositories) => openSource(scope, repositories, id, 'update'));
   const admitted = providerConfig && (await admitSettings(scope, before, providerConfig));
-  const settings = admitted && (await testSettings(scope, before, admitted));
+  const tested = admitted && (await testSettings(scope, before, admitted));
+  const settings = tested?.settings;
 
   const { source, cancelled } = await scope.write(async (repositories) => {
     const { record: current, source: seen } = await openSource(scope, repositories, id, 'update');
@@ -97,10 +126,19 @@ export async function updateSource(scope: Scope, id: string, input: SourceChange
       throw new MailkeepError('CONFLICT', 'The settings of the source were changed meanwhile. Try again.');
     }
     if (!mayDo(scope, 'update', withChanges(seen, { name }))) throw forbidden('update:ingestion', id);
-    const plain = withChanges(current, { name, isPaused: status && status === 'paused', updatedAt: scope.now() });
-    const record = withChanges(plain, { settings, isRestricted: admitted?.isRestricted });
+    const plain = withChanges(current, {
+      name,
+      schedule,
+      selection,
+      isPaused: status && status === 'paused',
+      updatedAt: scope.now(),
+    });
+    const record = withChanges(plain, { ...tested, isRestricted: admitted?.isRestricted });
     if (record.name !== current.name) await refuseOwnersName(repositories, record);
     await repositories.sources.put([record]);
+    const foldersOf = ({ selection: own }: SourceRecord): unknown => [own.includeFolders, own.excludeFolders];
+    if (!isDeepStrictEqual(foldersOf(record), foldersOf(current)))
+      await deleteAll(repositories.cursors, { sourceId: id });
 
     const { changes } = changesBetween(current, plain);
     for (const key of admitted?.changed ?? []) {
@@ -139,9 +177,10 @@ async function testSettings(
   scope: Scope,
   { id, provider }: Pick<SourceRecord, 'id' | 'provider'>,
   admitted: Admitted,
-): Promise<JsonObject> {
+): Promise<Pick<SourceRecord, 'settings' | 'isPendingAuth'>> {
   const { connector, context } = await connectionFor(scope, provider, admitted);
   const sealed = await sealSettings(scope, id, connector, admitted.config);
+  if (connector.consent?.(context)?.isGiven === false) return { settings: sealed, isPendingAuth: true };
   try {
     await untilAborted(scope.signal, () => connector.test(context));
   } catch (error) {
@@ -150,18 +189,22 @@ async function testSettings(
     if (isMailkeepError(error, 'NOT_FOUND')) throw new MailkeepError('SOURCE_FAILED', error.message, { cause: error });
     throw asMailkeepError(error, 'SOURCE_FAILED', 'The source cannot be reached');
   }
-  return sealed;
+  return { settings: sealed, isPendingAuth: false };
 }
 
 export async function addSource(
   scope: Scope,
   repositories: Repositories,
-  fields: Omit<SourceRecord, 'isPaused' | 'lastRunId' | 'createdAt' | 'updatedAt'>,
+  fields: Pick<SourceRecord, 'id' | 'userId' | 'name' | 'provider' | 'settings' | 'isRestricted'> &
+    Partial<SourceRecord>,
 ): Promise<SourceRecord> {
-  const record = { ...fields, isPaused: false, lastRunId: null, createdAt: scope.now(), updatedAt: scope.now() };
-  const { id, name, provider, userId } = record;
+  const record = {
+    ...{ isPaused: false, isPendingAuth: false, schedule: null, selection: {}, ...fields },
+    ...{ lastRunId: null, lastSuccessAt: null, staleReportedAt: null, createdAt: scope.now(), updatedAt: scope.now() },
+  };
+  const { id, name, provider, userId, schedule, selection } = record;
   await repositories.sources.put([record]);
-  await appendAudit(scope, repositories, [sourceEvent('CREATE', id, { name, provider, userId })]);
+  await appendAudit(scope, repositories, [sourceEvent('CREATE', id, { name, provider, userId, schedule, selection })]);
   return record;
 }
 

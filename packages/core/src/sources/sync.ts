@@ -17,6 +17,8 @@ import { untilAborted } from '../streams.js';
 import { type Admitted, admitSettings } from './admit.js';
 import { NO_COUNTS } from './ledger.js';
 import { type Reading, readMailbox } from './read-mailbox.js';
+import { savingIn, waitingIn } from './run-services.js';
+import { wantsMailbox } from './selection.js';
 import {
   type Connection,
   configSchema,
@@ -111,6 +113,8 @@ export async function beginSync(
   job: RunJob | null,
 ): Promise<RunRecord> {
   if (source.isPaused) throw new MailkeepError('CONFLICT', 'The source is paused. Set its status to active first.');
+  if (source.isPendingAuth)
+    throw new MailkeepError('CONFLICT', 'The account of the source has yet to give its consent.');
   const run = await beginRun(scope, repositories, { kind: 'sync', sourceId: source.id, counts: NO_COUNTS, job });
   await repositories.sources.put([{ ...source, lastRunId: run.id }]);
   return run;
@@ -129,17 +133,19 @@ export async function readQueued(
   return readSource(scope, { id, sourceId: source.id }, connection, {});
 }
 
-/** Ends with the first error that cost a whole mailbox. */
+/** Ends with the first error that cost a whole mailbox, or the first gap. */
 async function readSource(
   scope: Scope,
   run: Reading['run'],
   { connector, context: given }: Connection,
   options: SyncOptions,
 ): Promise<Ending> {
-  const context = { ...given, signal: scope.signal };
+  const { selection } = await scope.read((repositories) => requireSource(repositories, run.sourceId));
+  const services = { wait: waitingIn(scope, run.id), saveSettings: await savingIn(scope, run.sourceId, connector) };
+  const context = { ...given, ...services, signal: scope.signal };
   const mailboxes = await untilAborted(scope.signal, async () => {
     try {
-      return await connector.mailboxes(context);
+      return (await connector.mailboxes(context)).filter(({ address }) => wantsMailbox(selection, address));
     } catch (error) {
       throw asMailkeepError(error, 'SOURCE_FAILED', 'Could not list the mailboxes of the source');
     }
@@ -149,7 +155,7 @@ async function readSource(
   let firstError: string | null = null;
   for (const [i, mailbox] of mailboxes.entries()) {
     const progressAt = (own: number): number => (i + Math.min(1, Math.max(0, own))) / mailboxes.length;
-    const reason = await readMailbox(scope, { run, connector, context, progressAt, onCommit }, mailbox);
+    const reason = await readMailbox(scope, { run, connector, context, selection, progressAt, onCommit }, mailbox);
     if (reason !== undefined) firstError ??= `${mailbox.address}: ${reason}`;
   }
   await tidyUp(scope);

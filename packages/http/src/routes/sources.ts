@@ -1,4 +1,4 @@
-import { newSourceSchema, sourceChangesSchema } from '@mailkeep/core/schemas';
+import { beginConsentSchema, finishConsentSchema, newSourceSchema, sourceChangesSchema } from '@mailkeep/core/schemas';
 import { z } from 'zod';
 import { runEvents } from '../reply/run-events.js';
 import { withFile } from '../request/multipart.js';
@@ -91,6 +91,22 @@ export const sourceRoutes = [
         archive.sources.update(params.id, { status: verb === 'pause' ? 'paused' : 'active' }),
     }),
   ),
+  route('POST', '/ingestion-sources/{id}/consent', {
+    name: 'beginConsent',
+    summary: "The provider's OAuth page, for a source of one account",
+    access: 'update:ingestion',
+    body: beginConsentSchema,
+    reply: z.object({ url: z.string() }),
+    handle: ({ archive, params, body }) => archive.sources.beginConsent(params.id, body),
+  }),
+  route('POST', '/ingestion-sources/{id}/consent/complete', {
+    name: 'finishConsent',
+    summary: 'Hand in the code and state that the provider has sent to redirectUri',
+    access: 'update:ingestion',
+    body: finishConsentSchema,
+    reply: source,
+    handle: ({ archive, params, body }) => archive.sources.finishConsent(params.id, body),
+  }),
   route('POST', '/ingestion-sources/{id}/cancel', {
     name: 'cancelSource',
     summary: 'Cancel its runs. What they have archived stays',

@@ -15,6 +15,7 @@ export const syncRun: z.ZodType<Run> = z
   .object({
     ...runShape,
     kind: z.literal('sync'),
+    throttledUntil: time.optional(),
     sourceId: id,
     ...{ seen: count, stored: count, duplicates: count, excluded: count, failed: count },
   })

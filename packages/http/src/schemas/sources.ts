@@ -4,6 +4,8 @@ import { count, id, jsonObject, time } from './common.js';
 
 export const sourceStatus = z.enum(['active', 'paused', 'syncing', 'importing', 'imported', 'pending_auth', 'error']);
 
+const names = z.array(z.string()).optional();
+
 export const source: z.ZodType<Source> = z
   .object({
     id,
@@ -12,6 +14,14 @@ export const source: z.ZodType<Source> = z
     provider: z.string(),
     status: sourceStatus,
     schedule: z.string().nullable(),
+    selection: z.object({
+      includeFolders: names,
+      excludeFolders: names,
+      includeMailboxes: names,
+      excludeMailboxes: names,
+      minAgeDays: count.optional(),
+    }),
+    lastSuccessAt: time.nullable(),
     lastSyncStartedAt: time.nullable(),
     lastSyncFinishedAt: time.nullable(),
     lastSyncStatusMessage: z.string().nullable(),
