@@ -1,0 +1,36 @@
+import { z } from 'zod';
+
+export interface GraphSettings {
+  /** The directory's id or domain. For one account the default is `common`. */
+  tenantId?: string;
+  clientId: string;
+  /** One account may go without it, if the application is a public client. */
+  clientSecret?: string;
+  /** Reads this account alone, by its owner's consent. */
+  username?: string;
+  /** Stored by the consent. */
+  refreshToken?: string;
+  /** Default: `global`, which includes GCC. */
+  cloud?: 'global' | 'gcc_high' | 'dod' | 'china';
+}
+
+export const settingsSchema: z.ZodType<GraphSettings> = z
+  .strictObject({
+    // It becomes a part of the login URL's path.
+    tenantId: z
+      .string()
+      .regex(/^[a-zA-Z0-9][a-zA-Z0-9.-]{0,252}$/, 'Expected the id or a domain of the tenant')
+      .optional(),
+    clientId: z.string().min(1),
+    clientSecret: z.string().min(1).optional().meta({ secret: true }),
+    username: z.string().min(1).optional(),
+    refreshToken: z.string().min(1).optional().meta({ secret: true }),
+    cloud: z.enum(['global', 'gcc_high', 'dod', 'china']).default('global'),
+  })
+  .superRefine((settings, context) => {
+    if (settings.username) return;
+    const refuse = (name: string, message: string): void => context.addIssue({ code: 'custom', path: [name], message });
+    for (const name of ['tenantId', 'clientSecret'] as const)
+      if (!settings[name]) refuse(name, 'Required for a whole tenant. For one account, set username');
+    if (settings.refreshToken) refuse('refreshToken', 'Only for one account, with username');
+  });
