@@ -18,6 +18,7 @@ export default defineConfig({
           env: { MAILKEEP_TEST_STORE: 'postgres' },
         },
       },
+      { test: { ...common, name: 'dovecot', include: ['test/dovecot/*.services.test.ts'] } },
       { test: { ...common, name: 'openapi', include: ['test/http/*.services.test.ts'] } },
       { test: { ...common, name: 'cluster', include: ['test/cluster/*.services.test.ts'] } },
       { test: { ...common, name: 'sink-kafka', include: ['test/kafka/*.services.test.ts'] } },

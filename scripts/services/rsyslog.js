@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { freePort, installPackages, launch, place, program } from './system.js';
+import { freePort, installPackages, launch, place, program, selfSigned } from './system.js';
 
 /** rsyslog on TCP, TLS and UDP. `lines` gives what it has written for one application. */
 export async function startRsyslog() {
@@ -12,11 +12,7 @@ export async function startRsyslog() {
   if (!hasTls) installPackages('rsyslog-openssl');
   const at = await place();
   const path = (name) => join(at.dir, name);
-  const subject = ['-subj', '/CN=test', '-addext', 'subjectAltName=IP:127.0.0.1'];
-  const files = ['-keyout', path('key.pem'), '-out', path('cert.pem')];
-  execFileSync(program('openssl', 'openssl'), ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', ...subject, ...files], {
-    stdio: 'ignore',
-  });
+  selfSigned(at.dir);
   const ports = { tls: await freePort(), tcp: at.port, udp: at.port };
   const settings = `
     global(workDirectory="${at.dir}" parser.escapeControlCharacterTab="off" defaultNetstreamDriverCAFile="${path('cert.pem')}"

@@ -15,6 +15,7 @@ const SUITES = {
   'sink-s3': ['s3'],
   'sink-syslog': [],
   'sink-kafka': [],
+  dovecot: [],
   core: ['postgres'],
   openapi: [],
   cluster: ['postgres', 's3'],

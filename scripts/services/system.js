@@ -70,6 +70,18 @@ export async function place(owner = {}) {
   return { dir, port: await freePort(), owner };
 }
 
+/** Makes a key and a certificate for 127.0.0.1 in the folder, and gives their paths. */
+export function selfSigned(dir) {
+  const [key, cert] = [join(dir, 'key.pem'), join(dir, 'cert.pem')];
+  const subject = ['-subj', '/CN=test', '-addext', 'subjectAltName=IP:127.0.0.1'];
+  execFileSync(
+    program('openssl', 'openssl'),
+    ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', ...subject, '-keyout', key, '-out', cert],
+    { stdio: 'ignore' },
+  );
+  return { key, cert };
+}
+
 export async function freePort() {
   const probe = createServer().listen(0, '127.0.0.1');
   await once(probe, 'listening');

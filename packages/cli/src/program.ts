@@ -9,12 +9,15 @@ import { exportCommand } from './commands/export.js';
 import { importCommand } from './commands/import.js';
 import { keyCommand } from './commands/key.js';
 import { reindexCommand } from './commands/reindex.js';
+import { restoreCommand } from './commands/restore.js';
 import { retentionCommand } from './commands/retention.js';
 import { rotateSecretCommand } from './commands/rotate-secret.js';
 import { searchCommand } from './commands/search.js';
 import { serveCommand } from './commands/serve.js';
 import { showCommand } from './commands/show.js';
+import { sourceCommand } from './commands/source.js';
 import { statusCommand } from './commands/status.js';
+import { syncCommand } from './commands/sync.js';
 import { verifyCommand } from './commands/verify.js';
 import { workerCommand } from './commands/worker.js';
 import { CliError } from './errors.js';
@@ -24,9 +27,12 @@ import type { Output } from './output/output.js';
 
 const COMMANDS: CommandFactory[] = [
   importCommand,
+  sourceCommand,
+  syncCommand,
   searchCommand,
   showCommand,
   exportCommand,
+  restoreCommand,
   verifyCommand,
   statusCommand,
   reindexCommand,

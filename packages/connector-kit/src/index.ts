@@ -7,6 +7,7 @@ export {
   type RequestOptions,
 } from './http.js';
 export {
+  type Login,
   type MailServer,
   type MailServerOptions,
   type MailServerSettings,

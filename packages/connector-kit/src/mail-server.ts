@@ -73,7 +73,7 @@ export type MailServerSettings = z.output<z.ZodObject<typeof mailServerShape>>;
 
 type Context = ConnectorContext<MailServerSettings>;
 
-interface Login {
+export interface Login {
   /** An IP address if the source's reach is limited. */
   host: string;
   port: number;

@@ -1,5 +1,9 @@
 import { join } from 'node:path';
 import { files } from '@mailkeep/connector-files';
+import { gmail } from '@mailkeep/connector-gmail';
+import { graph } from '@mailkeep/connector-graph';
+import { imap } from '@mailkeep/connector-imap';
+import { pop3 } from '@mailkeep/connector-pop3';
 import {
   type Archive,
   type ArchiveOptions,
@@ -37,6 +41,9 @@ export async function loadSetup({ data, tenant, config: path }: Globals, env: No
   const { connectors = [] } = config;
   const builtIn = files();
   const filesConnector = connectors.find((connector) => connector?.provider === builtIn.provider) ?? builtIn;
+  const servers = [imap(), pop3(), gmail(), graph()].filter(
+    ({ provider }) => !connectors.some((own) => own?.provider === provider),
+  );
 
   const options: Setup['options'] = async ({ create }) => {
     const plugins = await storage(config, create);
@@ -46,7 +53,7 @@ export async function loadSetup({ data, tenant, config: path }: Globals, env: No
       uploadDir: dir && join(dir, 'uploads'),
       ...config,
       ...plugins,
-      connectors: [...new Set([...connectors, filesConnector])],
+      connectors: [...new Set([...connectors, filesConnector, ...servers])],
       secret:
         config.secret ??
         secretFromEnv(env) ??

@@ -79,7 +79,7 @@ export interface ConnectorContext<Settings = unknown> {
   reach?: Reach;
   /** There within a run. Waits as a throttling server asks, and the source shows it. */
   wait?(ms: number): Promise<void>;
-  /** There once the source is stored. Lays these over its settings, as for a new refresh token. */
+  /** There for the settings of a source. Lays these over them, as for a new refresh token. */
   saveSettings?(changes: JsonObject): Promise<void>;
 }
 

@@ -7,6 +7,7 @@ import type { Scope } from '../archive/kernel.js';
 import { cronSchema } from '../archive/option-fields.js';
 import { appendAudit } from '../audit/chain.js';
 import { changesBetween } from '../audit/changes.js';
+import type { JsonObject } from '../contracts/plugin.js';
 import type { SourceRecord, SourceSelection } from '../contracts/records.js';
 import type { Repositories } from '../contracts/store.js';
 import { asMailkeepError, invalidField, isMailkeepError, MailkeepError, parseOptions } from '../errors.js';
@@ -181,15 +182,18 @@ async function testSettings(
   const { connector, context } = await connectionFor(scope, provider, admitted);
   const sealed = await sealSettings(scope, id, connector, admitted.config);
   if (connector.consent?.(context)?.isGiven === false) return { settings: sealed, isPendingAuth: true };
+  // The test may use a refresh token up, and get the next.
+  const renewed: JsonObject = {};
+  const saveSettings = async (changes: JsonObject): Promise<void> => void Object.assign(renewed, changes);
   try {
-    await untilAborted(scope.signal, () => connector.test(context));
+    await untilAborted(scope.signal, () => connector.test({ ...context, saveSettings }));
   } catch (error) {
     if (isMailkeepError(error, 'INVALID_INPUT') && !error.errors) throw invalidField('providerConfig', error.message);
     // It is not the source that is missing, but something that it names.
     if (isMailkeepError(error, 'NOT_FOUND')) throw new MailkeepError('SOURCE_FAILED', error.message, { cause: error });
     throw asMailkeepError(error, 'SOURCE_FAILED', 'The source cannot be reached');
   }
-  return { settings: sealed, isPendingAuth: false };
+  return { settings: { ...sealed, ...(await sealSettings(scope, id, connector, renewed)) }, isPendingAuth: false };
 }
 
 export async function addSource(

@@ -1,6 +1,7 @@
 import { open, readFile } from 'node:fs/promises';
 import { createInterface } from 'node:readline';
 import { Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
 import { CliError, messageOf } from '../errors.js';
 
 const unreadable = (path: string, error: unknown): CliError =>
@@ -11,12 +12,15 @@ function decoderFor(start: Buffer): InstanceType<typeof TextDecoder> {
   return new TextDecoder({ fffe: 'utf-16le', feff: 'utf-16be' }[start.toString('hex', 0, 2)] ?? 'utf-8');
 }
 
+/** `-` is standard input. */
 export async function readJson(path: string): Promise<unknown> {
   try {
-    const bytes = await readFile(path);
+    const bytes = await (path === '-' ? buffer(process.stdin) : readFile(path));
     return JSON.parse(decoderFor(bytes).decode(bytes));
   } catch (error) {
-    throw unreadable(path, error);
+    // The parser's own message quotes the text, which may be a password.
+    const at = / at position \d+/.exec(messageOf(error))?.[0] ?? '';
+    throw unreadable(path, error instanceof SyntaxError ? `it is not valid JSON${at}.` : error);
   }
 }
 
