@@ -14,7 +14,8 @@ export default defineConfig({
           ...common,
           name: 'core',
           include: ['test/*.test.ts'],
-          exclude: ['test/mailparser.test.ts'],
+          // Parsing and reach do not depend on the store, and the cluster suite imports the corpus.
+          exclude: ['test/mailparser.test.ts', 'test/reach.test.ts', 'test/corpus.test.ts'],
           env: { MAILKEEP_TEST_STORE: 'postgres' },
         },
       },

@@ -6,7 +6,7 @@ import { CACHE, freePort, launch, place, program } from './system.js';
 const VERSION = '4.1.1';
 
 /** The broker's jars, from Maven Central. */
-function jars() {
+export function kafkaJars() {
   const dir = join(CACHE, `kafka-${VERSION}`);
   if (existsSync(dir)) return join(dir, 'lib/*');
   console.error('Installing Kafka.');
@@ -32,7 +32,7 @@ function jars() {
 /** One KRaft node, whose topics have three partitions. */
 export async function startKafka() {
   const java = program('java', 'default-jre-headless');
-  const options = ['-Xmx512m', '-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', '-cp', jars()];
+  const options = ['-Xmx512m', '-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', '-cp', kafkaJars()];
   const at = await place();
   const controller = `127.0.0.1:${await freePort()}`;
   const settings = {

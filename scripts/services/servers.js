@@ -57,3 +57,7 @@ export async function startS3() {
     url: `http://test:test@127.0.0.1:${at.port}`,
   };
 }
+
+export function schemathesis() {
+  return pythonProgram('schemathesis', 'schemathesis==4.32.5');
+}

@@ -6,7 +6,7 @@ import { files } from '@mailkeep/connector-files';
 import { createHandler, openApiDocument } from '@mailkeep/http';
 import { nodeListener } from '@mailkeep/http/node';
 import { expect, it } from 'vitest';
-import { pythonProgram } from '../../scripts/services/system.js';
+import { schemathesis } from '../../scripts/services/servers.js';
 import { folder, open } from '../support/archive.js';
 import { listen } from './support.js';
 import { connector, OPTIONS, populate } from './world.js';
@@ -15,7 +15,7 @@ const CHECKS = 'not_a_server_error,status_code_conformance,content_type_conforma
 const EXAMPLES = process.env.MAILKEEP_TEST_EXAMPLES ?? '10';
 
 it('gives Schemathesis no server error and no reply outside its schema', { timeout: 1_800_000 }, async () => {
-  const program = pythonProgram('schemathesis', 'schemathesis==4.32.5');
+  const program = schemathesis();
   // Whatever settings are drawn, no source may read a file or connect anywhere.
   const options = { ...OPTIONS, reach: { includeSuperAdmins: true }, secret: 'x'.repeat(32) };
   const { archive, errors } = await open({

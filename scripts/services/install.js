@@ -1,0 +1,9 @@
+// Installs the servers ahead of their suites, which CI does while npm compiles. It needs nothing from node_modules.
+import { startDovecot } from './dovecot.js';
+import { kafkaJars } from './kafka.js';
+import { startRsyslog } from './rsyslog.js';
+import { schemathesis, startPostgres, startRedis, startS3 } from './servers.js';
+
+for (const start of [startPostgres, startRedis, startS3, startDovecot, startRsyslog]) await (await start()).stop();
+schemathesis();
+kafkaJars();
