@@ -6,7 +6,8 @@ import { expect, onTestFinished } from 'vitest';
 
 /** Gives the server's address. `listener` may be set later, through `server.on`. */
 export async function listen(listener, later = onTestFinished) {
-  const server = createServer(listener);
+  // Past its limit, Node.js answers by itself and the handler is not tested.
+  const server = createServer({ maxHeaderSize: 16 * 1024 * 1024 }, listener);
   await once(server.listen(0, '127.0.0.1'), 'listening');
   later(() => {
     server.closeAllConnections();
