@@ -1,0 +1,3 @@
+export { gmail } from './gmail.js';
+export type { GmailOptions } from './options.js';
+export type { GmailSettings } from './settings.js';
