@@ -1,3 +1,4 @@
+import { atOnce } from '@mailkeep/connector-kit';
 import { type ConnectorItem, isMailkeepError, type ReadContext } from '@mailkeep/core';
 import type { Places } from './labels.js';
 import type { MailboxApi } from './mailbox-api.js';
@@ -37,6 +38,7 @@ export function downloads(api: MailboxApi, places: Places, context: ReadContext,
   }
 
   async function download(key: string): Promise<ConnectorItem> {
+    unanswered.delete(key);
     const message = await api.message(key).catch((error: unknown) => afterFailure(key, error));
     if ('kind' in message) return message;
     if (!message.raw) {
@@ -51,20 +53,5 @@ export function downloads(api: MailboxApi, places: Places, context: ReadContext,
     return { kind: 'message', key, raw, folders: folders.length > 0 ? folders : [NO_LABEL], tags, sourceTime };
   }
 
-  return {
-    unanswered,
-    async *of(ids) {
-      // A download starts only when an earlier one is taken, which bounds the memory.
-      const running: Promise<ConnectorItem>[] = [];
-      for (const id of ids) {
-        unanswered.delete(id);
-        const item = download(id);
-        // It rejects in its turn, or is dropped along with the reading.
-        item.catch(() => {});
-        running.push(item);
-        if (running.length >= concurrency) yield* running.splice(0, 1);
-      }
-      yield* running;
-    },
-  };
+  return { unanswered, of: (ids) => atOnce(ids, concurrency, download) };
 }

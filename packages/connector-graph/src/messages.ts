@@ -1,7 +1,7 @@
+import { atOnce } from '@mailkeep/connector-kit';
 import type { ConnectorItem, ReadContext } from '@mailkeep/core';
 import { z } from 'zod';
 import type { Api } from './api.js';
-import { atOnce } from './at-once.js';
 import { isGone, refusalIn } from './errors.js';
 
 export const MESSAGE_FIELDS = '$select=id,receivedDateTime,categories,parentFolderId,isDraft';

@@ -1,3 +1,4 @@
+export { atOnce } from './at-once.js';
 export {
   type HttpClient,
   type HttpOptions,
