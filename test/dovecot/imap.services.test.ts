@@ -56,6 +56,32 @@ it('archives the 6,046 messages through cut connections, and follows the server 
   expect((await archive.status()).messages).toBe(messages + 1);
 }, 400_000);
 
+it('forgets no deferred message while its folder or its account is away', async () => {
+  const { archive } = await site.open();
+  const providerConfig = site.account('imaps', { mailbox: 'fixed' });
+  const { username } = providerConfig;
+  site.deliver(username, [{ raw: mail('young'), folder: 'Work' }]);
+  const [here, away] = [site.pathOf(username, 'Work'), `${site.pathOf(username)}.away`];
+  const signIn = (id, name) => archive.sources.update(id, { providerConfig: { username: name } });
+  for (const [leave, comeBack] of [
+    [() => renameSync(here, away), () => renameSync(away, here)],
+    [(id) => signIn(id, 'other'), (id) => signIn(id, username)],
+  ]) {
+    const { id } = await archive.sources.create({
+      name: crypto.randomUUID(),
+      provider: 'generic_imap',
+      providerConfig,
+      selection: { minAgeDays: 7 },
+    });
+    expect(await archive.sources.sync(id)).toMatchObject({ excluded: 1 });
+    await archive.sources.update(id, { selection: {} });
+    await leave(id);
+    expect(await archive.sources.sync(id)).toMatchObject({ seen: 0 });
+    await comeBack(id);
+    expect(await archive.sources.sync(id)).toMatchObject({ stored: 1 });
+  }
+});
+
 it('picks new mail up through IDLE, long before its schedule', async () => {
   const providerConfig = site.account('imaps');
   site.deliver(providerConfig.username, [{ raw: mail('first') }]);
@@ -76,7 +102,7 @@ it('restores with folders and dates, and doubles nothing on a rerun', async () =
   await archive.ingest(mail('draft', 'one', sameId), { folders: ['R&D/Entwürfe', 'INBOX'], sourceTime });
   await archive.ingest(mail('sent', 'two', sameId), { sourceTime });
   for (const mailbox of ['a', 'b'])
-    await archive.ingest('From a Mon Mar  5 09:10:11 2007\nSubject: no id\n\nbare \0 line feeds', {
+    await archive.ingest('From a Mon Mar  5 09:10:11 2007\nSubject: no id\n\nbare \0 line\r\r\nfeeds', {
       mailbox,
       sourceTime,
     });

@@ -51,8 +51,10 @@ describe.each([
         heard += line;
         const tag = String(line).split(' ')[0];
         if (name === 'imap')
-          socket.write(`* CAPABILITY IMAP4rev1\r\n${tag} ${/LOGIN/.test(line) ? 'NO' : 'OK'} done\r\n`);
-        else socket.write(tag === 'USER' ? '+OK\r\n' : '-ERR no\r\n');
+          socket.write(
+            `* CAPABILITY IMAP4rev1\r\n${tag} ${/LOGIN/.test(line) ? 'NO' : 'OK'} ${String(line).trim()}\r\n`,
+          );
+        else socket.write(tag === 'USER' ? '+OK\r\n' : `-ERR ${line}`);
       });
     });
     const { archive } = await site.open();
@@ -64,7 +66,7 @@ describe.each([
       });
     await expect(add()).rejects.toThrow('no password was sent');
     expect(heard).not.toContain('hunter2');
-    await expect(add({ allowPlaintext: true })).rejects.toThrow('refused');
+    await expect(add({ allowPlaintext: true })).rejects.toThrow(/refused.*\*\*\*/);
     expect(heard).toContain('hunter2');
   });
 

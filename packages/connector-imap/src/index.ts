@@ -43,7 +43,7 @@ export function imap(input: ImapOptions = {}): Connector<ImapSettings> {
     async *read(context) {
       const session = sessionFor(context);
       try {
-        yield* readAccount(session, context, context.settings.nonMailFolders);
+        yield* server.read(context, (own) => readAccount(session, own, context.settings.nonMailFolders));
       } finally {
         await session.end();
       }

@@ -23,7 +23,10 @@ export async function* readAccount(
   const { wantsFolder = () => true } = context;
   const listed = await listFolders(session);
   const paths = new Set(listed.map(({ path }) => path));
-  const marks = new Map(cursorSchema.parse(context.cursor).filter(([path]) => paths.has(path)));
+  const saved = cursorSchema.parse(context.cursor);
+  const marks = new Map(saved.filter(([path]) => paths.has(path)));
+  // Before its retries are resolved, so that a folder which comes back is read from its start.
+  if (marks.size < saved.length) yield { kind: 'checkpoint', cursor: [...marks] };
   const chosen = listed.filter(({ name, isAllMail }) => isAllMail || wantsFolder(name));
   const folders = chosen.filter(({ isNotMail }) => nonMailFolders || !isNotMail);
   for (const { name } of chosen.filter((folder) => !folders.includes(folder)))

@@ -26,8 +26,11 @@ function forImap(raw: Uint8Array): Buffer {
   );
 }
 
+/** Without what a server may tidy as it saves. */
 const hashOf = (raw: Uint8Array): string =>
-  createHash('sha256').update(forImap(raw).toString('latin1').trimEnd(), 'latin1').digest('base64');
+  createHash('sha256')
+    .update(forImap(raw).toString('latin1').replaceAll('\r', '').trimEnd(), 'latin1')
+    .digest('base64');
 const secondOf = (time: Date | string | undefined): number => Math.floor(new Date(time ?? 0).getTime() / 1000);
 
 function messageIdIn(raw: Buffer | undefined): string | undefined {
@@ -35,8 +38,8 @@ function messageIdIn(raw: Buffer | undefined): string | undefined {
   return /^message-id:\s*(<[^>]{1,998}>)/im.exec(header)?.[1];
 }
 
-function addTo<Key>(map: Map<Key, number[]>, key: Key | undefined, uid: number): void {
-  if (key !== undefined && !map.get(key)?.push(uid)) map.set(key, [uid]);
+function addTo<Key>(map: Map<Key, number[]>, key: Key, uid: number): void {
+  if (!map.get(key)?.push(uid)) map.set(key, [uid]);
 }
 
 async function contentsOf(session: Session, name: string): Promise<Contents> {
@@ -65,7 +68,7 @@ async function contentsOf(session: Session, name: string): Promise<Contents> {
       headers: ['message-id'],
     })) {
       addTo(contents.bySecond, secondOf(internalDate), uid);
-      addTo(contents.byId, messageIdIn(headers), uid);
+      addTo(contents.byId, messageIdIn(headers) ?? '', uid);
     }
   };
   if (exists > 0) await session.retrying(index);
@@ -75,7 +78,7 @@ async function contentsOf(session: Session, name: string): Promise<Contents> {
 async function has(session: Session, contents: Contents, raw: Buffer, hash: string, time: Date): Promise<boolean> {
   const sameTime = contents.bySecond.get(secondOf(time)) ?? [];
   const id = messageIdIn(raw);
-  const candidates = id === undefined ? sameTime : (contents.byId.get(id) ?? []);
+  const candidates = contents.byId.get(id ?? '') ?? [];
   for (const uid of candidates.filter((each) => !contents.hashes.has(each))) {
     if (contents.known.has(hash)) break;
     const { mailbox } = await session.client();

@@ -1,6 +1,13 @@
 import { isIP } from 'node:net';
 import { type ConnectionOptions, checkServerIdentity } from 'node:tls';
-import { type ConnectorContext, type Consent, type Mailbox, MailkeepError } from '@mailkeep/core';
+import {
+  type ConnectorContext,
+  type ConnectorItem,
+  type Consent,
+  type Mailbox,
+  MailkeepError,
+  type ReadContext,
+} from '@mailkeep/core';
 import { z } from 'zod';
 import { type HttpOptions, httpClient, httpOptionsShape } from './http.js';
 import { explainNetworkError, isPassing } from './network-errors.js';
@@ -89,6 +96,11 @@ export interface Login {
 /** What IMAP and POP3 have in common. */
 export interface MailServer {
   mailboxes(context: Context): Promise<Mailbox[]>;
+  /** Ties the cursor to the server and the user, so that another account is read from its start. */
+  read(
+    context: ReadContext<MailServerSettings>,
+    read: (context: ReadContext) => AsyncIterable<ConnectorItem>,
+  ): AsyncIterable<ConnectorItem>;
   consent(context: Context): Consent | undefined;
   /** Calls `open` with all that it needs. Within a run it tries again, unless `open` throws a MailkeepError without a cause. */
   connect<T>(context: Context, open: (login: Login) => Promise<T>): Promise<T>;
@@ -102,6 +114,16 @@ const PROTOCOLS = {
 
 const invalid = (field: string, message: string): MailkeepError =>
   new MailkeepError('INVALID_INPUT', message, { errors: [{ field: `providerConfig.${field}`, message }] });
+
+/** A server may echo the command that it refuses, and a run's error goes into the audit chain. */
+function withoutSecret(error: MailkeepError, { pass, accessToken }: Login): MailkeepError {
+  const secret = pass ?? accessToken ?? '';
+  const holdsSecret = (word: string): boolean => Buffer.from(word, 'base64').includes(secret.slice(0, 16));
+  const message = [secret, JSON.stringify(secret).slice(1, -1)]
+    .reduce((text, form) => text.replaceAll(form, '***'), error.message)
+    .replace(/[A-Za-z\d+/]{8,}=*/g, (word) => (holdsSecret(word) ? '***' : word));
+  return message === error.message ? error : new MailkeepError(error.code, message);
+}
 
 export function mailServer(protocol: keyof typeof PROTOCOLS, options: MailServerOptions): MailServer {
   const { tlsPort, plainPort, permission } = PROTOCOLS[protocol];
@@ -165,10 +187,15 @@ export function mailServer(protocol: keyof typeof PROTOCOLS, options: MailServer
   }
 
   return {
-    // The cursor is of no use at another server or for another user.
-    mailboxes: async ({ settings: { host, username, mailbox = username } }) => [
-      { address: mailbox, id: JSON.stringify([host.toLowerCase(), username, mailbox]) },
-    ],
+    mailboxes: async ({ settings: { username, mailbox = username } }) => [{ address: mailbox }],
+    async *read(context, read) {
+      const account = JSON.stringify([context.settings.host.toLowerCase(), context.settings.username]);
+      const [saved, cursor = null] = Array.isArray(context.cursor) ? context.cursor : [account];
+      // First, since this account will take the other's retries off the list.
+      if (saved !== account) yield { kind: 'checkpoint', cursor: null };
+      for await (const item of read({ ...context, cursor: saved === account ? cursor : null }))
+        yield item.kind === 'checkpoint' ? { ...item, cursor: [account, item.cursor] } : item;
+    },
     consent(context) {
       const oauth = oauthOf(context);
       return oauth && oauthConsent(http, context, ...oauth);
@@ -183,7 +210,7 @@ export function mailServer(protocol: keyof typeof PROTOCOLS, options: MailServer
           context.signal.throwIfAborted();
           // Outside a run somebody is waiting, as for the test of new settings.
           if (!context.wait || attempt >= maxAttempts || !isPassing(error))
-            throw explainNetworkError(error, login.place);
+            throw withoutSecret(explainNetworkError(error, login.place), login);
         }
         await pause(context, backoffMs(retryMs, attempt));
       }

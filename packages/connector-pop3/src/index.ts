@@ -50,7 +50,7 @@ export function pop3(input: Pop3Options = {}): Connector<Pop3Settings> {
     async *read(context) {
       const maildrop = maildropOf(context);
       try {
-        yield* readMaildrop(maildrop, context);
+        yield* server.read(context, (own) => readMaildrop(maildrop, own));
       } finally {
         await maildrop.close();
       }
@@ -65,9 +65,11 @@ async function* readMaildrop(
 ): AsyncGenerator<ConnectorItem> {
   const { count, messages, hasUidl } = (await maildrop.open()).listing;
   yield { kind: 'tally', name: 'INBOX', expected: count, found: messages.size };
-  for (const key of retry) if (!messages.has(key)) yield { kind: 'resolved', key };
   const before = z.array(z.string()).catch([]).parse(cursor);
   const done = new Set(hasUidl ? before.filter((key) => messages.has(key)) : []);
+  // First, so that a message which comes back is neither done nor forgotten.
+  if (done.size !== before.length) yield { kind: 'checkpoint', cursor: [...done] };
+  for (const key of retry) if (!messages.has(key)) yield { kind: 'resolved', key };
   const again = new Set(retry);
   const wanted = [...messages.keys()].filter((key) => again.has(key) || !done.has(key));
   // Each checkpoint holds every id, so a large mailbox has fewer.
@@ -80,5 +82,5 @@ async function* readMaildrop(
     if (hasUidl) done.add(key);
     if ((i + 1) % step === 0) yield { kind: 'checkpoint', cursor: [...done], progress: (i + 1) / wanted.length };
   }
-  if (wanted.length > 0 || done.size !== before.length) yield { kind: 'checkpoint', cursor: [...done], progress: 1 };
+  if (wanted.length > 0) yield { kind: 'checkpoint', cursor: [...done], progress: 1 };
 }

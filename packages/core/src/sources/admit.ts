@@ -40,7 +40,8 @@ export async function admitSettings(
     return { config, changed, isRestricted: source.isRestricted && !vouchesForAll };
   }
   const [kept] = sealedNames(source.settings).filter((name) => !(name in given));
-  if (kept && isRedirected && source.userId !== scope.caller?.id) {
+  // On a source that is not restricted, an administrator may have entered it for the owner.
+  if (kept && isRedirected && !(source.isRestricted && source.userId === scope.caller?.id)) {
     throw invalidField(
       `providerConfig.${kept}`,
       `Give ${kept} again: the stored one is not used with other settings of yours.`,
