@@ -88,8 +88,11 @@ describe('a source of an actor', () => {
     await sources.update(id, { providerConfig: { password: 'b' } });
     expect((await sources.sync(id)).status).toBe('completed');
     const elsewhere = { providerConfig: { port: other.port } };
-    for (const call of [sources.update, sources.sync, sources.start])
-      await expect(call(id, elsewhere)).rejects.toMatchObject(FORBIDDEN);
+    const withPassword = { providerConfig: { port: other.port, password: 'c' } };
+    for (const call of [sources.update, sources.sync, sources.start]) {
+      await expect(call(id, elsewhere)).rejects.toThrow('Give password again');
+      await expect(call(id, withPassword)).rejects.toMatchObject(FORBIDDEN);
+    }
     const operator = archive.as({ id: 'bob', rules: [{ action: 'manage', subject: 'ingestion' }] });
     await expect(operator.sources.update(id, elsewhere)).rejects.toThrow('Give password again');
     expect(other.connections).toBe(0);
