@@ -1,0 +1,2 @@
+export { decompressRtf } from './decompress.js';
+export { readRtf } from './read.js';
