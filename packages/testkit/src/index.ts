@@ -6,6 +6,8 @@ export {
   type SourceMessage,
   type TestSource,
 } from './connector-suite.js';
+export { type DocumentFormat, sampleDocument } from './extractor-samples.js';
+export { type ExtractorFixture, extractorSuite } from './extractor-suite.js';
 export type { Fixture, SetUp } from './fixture.js';
 export { queueSuite } from './queue-suite.js';
 export { searchSuite } from './search-suite.js';
