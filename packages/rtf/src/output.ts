@@ -5,6 +5,8 @@ export class Output {
   isCut = false;
   readonly #maxLength: number;
   #text = '';
+  #pieces: string[] = [];
+  #length = 0;
   #pending = Buffer.alloc(256);
   #pendingLength = 0;
   #isAscii = true;
@@ -23,7 +25,7 @@ export class Output {
     this.#pending[this.#pendingLength++] = value;
     this.#isAscii &&= value < 0x80;
     // No character takes more than four bytes, so by now the limit is passed.
-    if (this.#pendingLength > (this.#maxLength - this.#text.length + 1) * 4) this.#flush();
+    if (this.#pendingLength > (this.#maxLength - this.#length + 1) * 4) this.#flush();
   }
 
   write(text: string): void {
@@ -33,7 +35,10 @@ export class Output {
 
   finish(): string {
     this.#flush();
-    return this.#text.replaceAll('\0', '').toWellFormed();
+    const text = this.#text + this.#pieces.join('');
+    return (this.isCut ? text.slice(0, this.#maxLength).replace(/[\ud800-\udbff]$/, '') : text)
+      .replaceAll('\0', '')
+      .toWellFormed();
   }
 
   #flush(): void {
@@ -49,9 +54,9 @@ export class Output {
 
   #append(text: string): void {
     if (this.isCut) return;
-    this.#text += text;
-    if (this.#text.length <= this.#maxLength) return;
-    this.isCut = true;
-    this.#text = this.#text.slice(0, this.#maxLength).replace(/[\ud800-\udbff]$/, '');
+    this.#length += text.length;
+    this.isCut = this.#length > this.#maxLength;
+    // Appending each piece would keep a node in memory for every character of a text written with `\u`.
+    if (this.#pieces.push(text) === 4096) this.#text += this.#pieces.splice(0).join('');
   }
 }
