@@ -50,7 +50,8 @@ export function documents(options: DocumentsOptions = {}): Extractor {
       signal.throwIfAborted();
       if (bytes.length > maxBytes) return { state: 'too_large', reason: `The file has more than ${maxBytes} bytes.` };
       if (isMedia(bytes)) return { state: 'unsupported', reason: 'The file is an image, a sound or a video.' };
-      return pool.extract(bytes, { maxBytes, maxTextBytes, maxZipDepth }, signal);
+      // A signal of its own, since Node prints a warning when many files listen to one.
+      return pool.extract(bytes, { maxBytes, maxTextBytes, maxZipDepth }, AbortSignal.any([signal]));
     },
     start: async () => pool.open(),
     close: () => pool.close(),

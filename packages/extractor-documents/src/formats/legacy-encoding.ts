@@ -25,10 +25,18 @@ export function guessEncoding(bytes: Buffer): string {
   const candidates = analyse(sample)
     .filter(({ name }) => !/^(utf|ascii)/i.test(name) && iconv.encodingExists(name) && (!isLatin || LATIN.test(name)))
     .map(({ name, confidence }) => ({ name: superset(name), confidence }));
-  const [best] = candidates;
+  const best = candidates.find(({ name }) => fits(sample, name));
   const western = candidates.find(({ name }) => name === WESTERN)?.confidence ?? 0;
   // On a short text the scores are close and mean little, and Western is the likeliest.
   return best && best.confidence > (isLatin ? Math.max(western * 1.2, 15) : 0) ? best.name : WESTERN;
+}
+
+/** The detector forgives a few impossible bytes, and in a short text a few are many. */
+function fits(sample: Buffer, encoding: string): boolean {
+  const text = iconv.decode(sample, encoding).slice(0, -1);
+  // Half-width katakana is what other scripts look like when they are read as Shift_JIS.
+  const halfWidth = text.match(/[\uff61-\uff9f]/g)?.length ?? 0;
+  return text.split('\ufffd').length - 1 <= text.length / 200 && halfWidth < text.length / 3;
 }
 
 function superset(encoding: string): string {

@@ -34,7 +34,7 @@ function unmarkedUtf16(sample: Buffer): string | undefined {
   const isAscii = sample.every((byte) => byte === 0 || (byte < 0x80 && !isControl(byte)));
   if (zeros === 0 || (isAscii && zeros < sample.length / 8)) return undefined;
   const [best] = ['utf-16le', 'utf-16be']
-    .map((encoding) => ({ encoding, text: iconv.decode(sample, encoding).slice(0, -1) }))
+    .map((encoding) => ({ encoding, text: iconv.decode(sample, encoding).replace(/\p{Cs}$/u, '') }))
     .filter(({ text }) => count(text, /[^\P{C}\p{Cf}\s]/gu) <= text.length / 500)
     .map(({ encoding, text }) => ({ encoding, ascii: count(text, /[ -~\n]/g) }))
     .sort((a, b) => b.ascii - a.ascii);
