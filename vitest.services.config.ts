@@ -7,7 +7,7 @@ const ofPackage = (name) => ({ test: { ...common, name, include: [`packages/${na
 export default defineConfig({
   test: {
     projects: [
-      ...['store-postgres', 'store-s3', 'queue-bullmq', 'sink-s3', 'sink-syslog'].map(ofPackage),
+      ...['store-postgres', 'store-s3', 'queue-bullmq', 'sink-s3', 'sink-syslog', 'extractor-tika'].map(ofPackage),
       // The tests of the whole archive once more, on PostgreSQL.
       {
         test: {

@@ -3,7 +3,9 @@ import { startDovecot } from './dovecot.js';
 import { kafkaJars } from './kafka.js';
 import { startRsyslog } from './rsyslog.js';
 import { schemathesis, startPostgres, startRedis, startS3 } from './servers.js';
+import { tikaJars } from './tika.js';
 
 for (const start of [startPostgres, startRedis, startS3, startDovecot, startRsyslog]) await (await start()).stop();
 schemathesis();
 kafkaJars();
+tikaJars();

@@ -1,38 +1,20 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { CACHE, freePort, launch, place, program } from './system.js';
+import { mavenJars, QUICK_JVM } from './maven.js';
+import { freePort, launch, place, program } from './system.js';
 
 const VERSION = '4.1.1';
 
 /** The broker's jars, from Maven Central. */
 export function kafkaJars() {
-  const dir = join(CACHE, `kafka-${VERSION}`);
-  if (existsSync(dir)) return join(dir, 'lib/*');
-  console.error('Installing Kafka.');
-  const partial = `${dir}.partial`;
-  rmSync(partial, { recursive: true, force: true });
-  mkdirSync(partial, { recursive: true });
-  const dependency = `<groupId>org.apache.kafka</groupId><artifactId>kafka_2.13</artifactId><version>${VERSION}</version>`;
-  const project =
-    '<modelVersion>4.0.0</modelVersion><groupId>test</groupId><artifactId>kafka</artifactId><version>1</version>';
-  writeFileSync(
-    join(partial, 'pom.xml'),
-    `<project>${project}<dependencies><dependency>${dependency}</dependency></dependencies></project>`,
-  );
-  const goal = 'org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-dependencies';
-  execFileSync(program('mvn', 'maven'), ['--batch-mode', '--quiet', goal, '-DoutputDirectory=lib'], {
-    cwd: partial,
-    stdio: 'inherit',
-  });
-  renameSync(partial, dir);
-  return join(dir, 'lib/*');
+  return mavenJars(`kafka-${VERSION}`, [`org.apache.kafka:kafka_2.13:${VERSION}`]);
 }
 
 /** One KRaft node, whose topics have three partitions. */
 export async function startKafka() {
   const java = program('java', 'default-jre-headless');
-  const options = ['-Xmx512m', '-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', '-cp', kafkaJars()];
+  const options = [...QUICK_JVM, '-cp', kafkaJars()];
   const at = await place();
   const controller = `127.0.0.1:${await freePort()}`;
   const settings = {

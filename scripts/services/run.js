@@ -3,10 +3,11 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { startPgbouncer, startPostgres, startRedis, startS3 } from './servers.js';
+import { startTika } from './tika.js';
 
 const ROOT = join(import.meta.dirname, '../..');
 /** In the order in which they start. */
-const SERVERS = { postgres: startPostgres, pgbouncer: startPgbouncer, redis: startRedis, s3: startS3 };
+const SERVERS = { postgres: startPostgres, pgbouncer: startPgbouncer, redis: startRedis, s3: startS3, tika: startTika };
 /** The servers of each vitest project. A test that breaks a server starts its own. */
 const SUITES = {
   'store-postgres': ['postgres', 'pgbouncer'],
@@ -15,6 +16,7 @@ const SUITES = {
   'sink-s3': ['s3'],
   'sink-syslog': [],
   'sink-kafka': [],
+  'extractor-tika': ['tika'],
   dovecot: [],
   core: ['postgres'],
   openapi: [],

@@ -1,0 +1,2 @@
+export type { TikaOptions } from './options.js';
+export { tika } from './tika.js';
