@@ -41,8 +41,9 @@ describe('a path named directly', () => {
   it.each<[string | Buffer, RegExp]>([
     ['', /empty file/],
     ['%PDF-1.7\n', /PDF/],
-    ['!BDN....', /PST.*not supported by this connector/],
-    [Buffer.from('d0cf11e0a1b11ae1', 'hex'), /MSG.*not supported by this connector/],
+    ['!BDN....', /PST.*@mailkeep\/connector-outlook/],
+    [Buffer.from('d0cf11e0a1b11ae1', 'hex'), /MSG.*@mailkeep\/connector-outlook/],
+    [Buffer.from('789f3e220000', 'hex'), /winmail\.dat/],
     [`${'\0'.repeat(257)}ustar`, /tar archive/],
     [gzipSync('%PDF-1.7\n'), /PDF/],
     ['Dear diary\n', /mail headers/],

@@ -1,33 +1,39 @@
 import { createHash } from 'node:crypto';
-import { type Connector, MailkeepError } from '@mailkeep/core';
+import { type Connector, MailkeepError, parseOptions } from '@mailkeep/core';
 import { resolvePaths } from './disk/roots.js';
+import { type FilesOptions, optionsSchema } from './options.js';
 import { checkPaths } from './run/check-paths.js';
 import { readPaths } from './run/read-paths.js';
 import { type FilesSettings, settingsSchema } from './settings.js';
 
 /** Imports EML, emlx, mbox, Maildir, gzip and zip files, and folder trees of them. */
-export function files(): Connector<FilesSettings> {
+export function files(given: FilesOptions = {}): Connector<FilesSettings> {
+  const options = parseOptions(optionsSchema, given, 'files options');
   return {
     name: 'files',
     provider: 'file_import',
-    aliases: ['eml_import', 'mbox_import'],
+    aliases: ['eml_import', 'mbox_import', ...new Set(options.formats.map(({ provider }) => provider))],
     mode: 'import',
     settings: settingsSchema,
 
     async test(context) {
-      await checkPaths(resolvePaths(context.settings), context);
+      await checkPaths(resolvePaths(context.settings), context, options);
     },
 
     async mailboxes(context) {
       const paths = requirePaths(context.settings);
-      await checkPaths(paths, context);
+      await checkPaths(paths, context, options);
       const address = context.settings.mailbox;
       const identity = JSON.stringify([address, paths]);
       return [{ address, id: createHash('sha256').update(identity).digest('hex') }];
     },
 
     async *read(context) {
-      yield* readPaths(requirePaths(context.settings), context);
+      yield* readPaths(requirePaths(context.settings), context, options);
+    },
+
+    async close() {
+      await Promise.all(options.formats.map((format) => format.close?.()));
     },
   };
 }

@@ -45,9 +45,9 @@ export type ReadLoaded = (loaded: LoadedFile, startAt?: number) => AsyncIterable
 export function createDiskReader(context: FormatContext, reach: Reach | undefined): ReadLoaded {
   const renames = new Renames();
   const read = ({ file, content }: LoadedFile, startAt?: number): AsyncGenerator<Found> => {
-    const { key, name, levels, maildir, isNamed, mtimeMs } = file;
+    const { key, name, levels, maildir, isNamed, mtimeMs, path, size } = file;
     const modified = mtimeMs > 0 ? new Date(mtimeMs) : undefined;
-    return context.read({ key, name, levels, maildir, isNamed, modified, content, startAt });
+    return context.read({ key, name, levels, maildir, isNamed, modified, content, onDisk: { path, size }, startAt });
   };
   async function* readWhereverItIs(file: DiskFile): AsyncGenerator<Found> {
     const found = await renames.follow(file);

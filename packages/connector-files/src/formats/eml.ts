@@ -12,7 +12,7 @@ export const eml: Format = {
     isAlwaysMail(file) || looksLikeMail(openingOf(head).text.replace(/^>?From (?! *:).*\r?\n?/, '')),
 
   async *read(file, reader, context) {
-    if (context.only === 'mbox') return yield otherFormat(file.key, context);
+    if (context.only && context.only !== 'eml_import') return yield otherFormat(file.key, 'A single message', context);
     const raw = await reader.all(context.maxMessageBytes, context.pace);
     yield raw ? wholeMessage(file, raw) : tooLarge(file.key, context);
   },

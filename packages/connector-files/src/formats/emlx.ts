@@ -19,7 +19,7 @@ export const emlx: Format = {
 
   async *read(file, reader, context) {
     const { key } = file;
-    if (context.only === 'mbox') return yield otherFormat(key, context);
+    if (context.only && context.only !== 'eml_import') return yield otherFormat(key, 'A single message', context);
     const bytes = await reader.all(context.maxMessageBytes + MAX_PLIST_BYTES, context.pace);
     if (!bytes) return yield tooLarge(key, context);
 

@@ -3,6 +3,7 @@ import type { Content } from '../bytes/content.js';
 import type { Reader } from '../bytes/reader.js';
 import type { MaildirRole } from '../layout/maildir.js';
 import { sideFileReason } from '../layout/side-files.js';
+import type { Options } from '../options.js';
 import type { Pace } from '../pace.js';
 import type { Dialect } from '../settings.js';
 
@@ -17,6 +18,8 @@ export interface InputFile {
   isNamed?: boolean;
   modified?: Date;
   content: Content;
+  /** The file on disk that this one is, or lies in. */
+  onDisk?: { path: string | Buffer; size: number };
   /** The containers around it, outermost first. */
   within?: readonly ('zip' | 'gzip')[];
   /** The `resumeAt` of the last item that is not wanted again. */
@@ -24,13 +27,19 @@ export interface InputFile {
 }
 
 export type Found = (MessageItem | SkipItem) & {
-  /** The byte of the file on disk from which reading can go on after this item. */
+  /** Where reading of the file on disk can go on after this item: a byte of an mbox, or else a count of items. */
   resumeAt?: number;
+  /** How much of the file on disk lies behind, if `resumeAt` is not a byte. */
+  bytesDone?: number;
 };
 
 export interface FormatContext {
-  /** The one format that the provider takes, if it does not take all. Containers are opened regardless. */
-  only?: 'eml' | 'mbox';
+  /** The provider, if it takes one format only. Containers are opened regardless. */
+  only?: string;
+  /** The question is only whether the file holds mail. */
+  isCheck?: boolean;
+  options: Options;
+  signal: AbortSignal;
   dialect: Dialect;
   maxMessageBytes: number;
   maxZipDepth: number;
@@ -58,7 +67,6 @@ export function tooLarge(key: string, { maxMessageBytes }: FormatContext): SkipI
   return { kind: 'failed', key, reason: `The message is larger than the limit of ${maxMessageBytes} bytes` };
 }
 
-export function otherFormat(key: string, { only }: FormatContext): SkipItem {
-  const found = only === 'eml' ? 'An mbox' : 'A single message, not an mbox';
-  return { kind: 'excluded', key, reason: `${found}: the provider ${only}_import does not read it, file_import does` };
+export function otherFormat(key: string, found: string, { only }: FormatContext): SkipItem {
+  return { kind: 'excluded', key, reason: `${found}: the provider ${only} does not read it, file_import does` };
 }

@@ -1,6 +1,6 @@
 const APPLE_MAILBOX = /.\.(?:mbox|imapmbox)$/i;
 /** A list, because much that follows a dot is part of the name: `example.com`, `dev.2020-07`. */
-const EXTENSION = /(?<=.)\.(?:mbox(?:o|rd|cl2?)?|mbx|mbs|mail|eml|txt|dat|bin|bak|zip)$/i;
+const EXTENSION = /(?<=.)\.(?:mbox(?:o|rd|cl2?)?|mbx|mbs|mail|eml|txt|dat|bin|bak|zip|pst|ost)$/i;
 
 export function isAppleMailbox(level: string): boolean {
   return APPLE_MAILBOX.test(level);

@@ -28,8 +28,8 @@ export const mbox: Format = {
     const options = { style, startAt, dialect, maxMessageBytes, pace, firstCutMustBeClear: isNamedEml(file) };
     for await (const message of splitMbox(chunks, options)) {
       const isAlone = message.first.start === 0 && message.last.isLast;
-      const isOtherFormat = only === 'eml' ? !isAlone : only === 'mbox' && isAlone && isNamedEml(file);
-      if (isOtherFormat) return yield otherFormat(file.key, context);
+      const isWanted = only === 'mbox_import' ? !(isAlone && isNamedEml(file)) : only === 'eml_import' && isAlone;
+      if (only && !isWanted) return yield otherFormat(file.key, isAlone ? 'A single message' : 'An mbox', context);
       const found = await itemOf(message, isAlone, file, style, context);
       if (!file.within) found.resumeAt = message.last.end * style.encoding.width;
       yield found;

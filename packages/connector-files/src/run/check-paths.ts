@@ -5,11 +5,17 @@ import { type DiskFile, statOrError } from '../disk/disk-file.js';
 import { createDiskReader, type LoadedFile, type ReadLoaded, readAhead } from '../disk/read-ahead.js';
 import { walk } from '../disk/walk.js';
 import { createFormatContext } from '../formats/read-file.js';
+import type { Options } from '../options.js';
 import type { FilesSettings } from '../settings.js';
 
 /** Throws for the first path that cannot be read, or that is a file without mail. Folders are not searched. */
-export async function checkPaths(paths: readonly string[], source: ConnectorContext<FilesSettings>): Promise<void> {
-  const context = createFormatContext(source);
+export async function checkPaths(
+  paths: readonly string[],
+  source: ConnectorContext<FilesSettings>,
+  options: Options,
+): Promise<void> {
+  const context = createFormatContext(source, options);
+  context.isCheck = true;
   const filePaths: string[] = [];
   for (const path of paths) {
     await context.pace();

@@ -10,7 +10,7 @@ const cursorSchema = z.object({
   files: z.int().positive(),
   /** Of the keys, sizes and times of those files. */
   digest: z.string(),
-  /** The key of the last item done and, in a plain mbox, the byte after it. */
+  /** The key of the last item done and, where the format can go straight there, its `resumeAt`. */
   inside: z.object({ key: z.string(), offset: z.number().positive().nullable() }).nullable(),
 });
 

@@ -5,19 +5,24 @@ import { outermost } from '../disk/roots.js';
 import { survey } from '../disk/survey.js';
 import type { Found } from '../formats/format.js';
 import { createFormatContext } from '../formats/read-file.js';
+import type { Options } from '../options.js';
 import type { FilesSettings } from '../settings.js';
 import { findStart, type Inside } from './cursor.js';
 import { Retries } from './retries.js';
 
 /** One run over the paths: what is to be tried again, the rest of an interrupted file, and then all other files. */
-export async function* readPaths(paths: string[], source: ReadContext<FilesSettings>): AsyncGenerator<ConnectorItem> {
-  const context = createFormatContext(source);
+export async function* readPaths(
+  paths: string[],
+  source: ReadContext<FilesSettings>,
+  options: Options,
+): AsyncGenerator<ConnectorItem> {
+  const context = createFormatContext(source, options);
   const { pace } = context;
   const read = createDiskReader(context, source.reach);
   const retries = new Retries(source.retry, paths);
   const tree = await survey(paths.filter(outermost(paths)), { pace, reach: source.reach });
   const { trail, revisit, interrupted, rest } = await findStart(tree, source.cursor, {
-    rules: `${source.provider} ${context.dialect}`,
+    rules: [source.provider, context.dialect, ...options.formats.map(({ provider }) => provider)].join(' '),
     needsRetry: (key) => retries.touches(key),
     pace,
   });
@@ -29,11 +34,11 @@ export async function* readPaths(paths: string[], source: ReadContext<FilesSetti
   };
   /** The item and, if it lies in a container and beyond the cursor, a checkpoint after it. */
   function* report(found: Found, { file, content }: LoadedFile, isNew: boolean): Generator<ConnectorItem> {
-    const { resumeAt, ...item } = found;
+    const { resumeAt, bytesDone, ...item } = found;
     retries.note(item);
     yield item;
     if (!isNew || item.key === file.key) return;
-    yield checkpoint({ key: item.key, offset: resumeAt ?? null }, resumeAt ?? content.position ?? 0);
+    yield checkpoint({ key: item.key, offset: resumeAt ?? null }, bytesDone ?? resumeAt ?? content.position ?? 0);
   }
 
   for await (const batch of readAhead(revisit)) {

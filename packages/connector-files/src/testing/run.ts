@@ -1,10 +1,12 @@
 import { join } from 'node:path';
 import type { ConnectorItem, Json, MessageItem, ReadContext } from '@mailkeep/core';
 import { files } from '../files.js';
+import type { FilesOptions } from '../options.js';
 import type { Dialect, FilesSettings } from '../settings.js';
 import { folderOf, type Tree } from './fixtures.js';
 
 export interface RunOptions {
+  files?: FilesOptions;
   provider?: string;
   mboxDialect?: Dialect;
   maxMessageBytes?: number;
@@ -44,7 +46,7 @@ export async function run(
   options: RunOptions & { onItem?: (item: ConnectorItem, index: number) => unknown; keysFrom?: number } = {},
 ): Promise<Run> {
   const items: ConnectorItem[] = [];
-  for await (const item of files().read(contextOf(paths, options))) {
+  for await (const item of files(options.files).read(contextOf(paths, options))) {
     await options.onItem?.(item, items.length);
     items.push('key' in item ? { ...item, key: item.key.slice(options.keysFrom) } : item);
   }
