@@ -30,7 +30,9 @@ async function missing(path) {
   const raw = readFileSync(path);
   const theirs = await simpleParser(raw, options);
   const ours = parseMessage(raw, limits);
-  const words = new Set([...ours.bodies, ...ours.attachmentTexts].flatMap((text) => termsOf(text).split(' ')));
+  const words = new Set(
+    [...ours.bodies, ...ours.attachmentTexts.map(({ text }) => text)].flatMap((text) => termsOf(text).split(' ')),
+  );
   const addresses = (field) =>
     [theirs[field] ?? []].flat().flatMap(({ value }) => value.flatMap((entry) => entry.group ?? entry));
   const checks = {

@@ -6,6 +6,7 @@ import { auditCommand } from './commands/audit.js';
 import { backupCommand, copyCommand } from './commands/copy.js';
 import { encryptCommand } from './commands/encrypt.js';
 import { exportCommand } from './commands/export.js';
+import { extractCommand } from './commands/extract.js';
 import { importCommand } from './commands/import.js';
 import { keyCommand } from './commands/key.js';
 import { reindexCommand } from './commands/reindex.js';
@@ -36,6 +37,7 @@ const COMMANDS: CommandFactory[] = [
   verifyCommand,
   statusCommand,
   reindexCommand,
+  extractCommand,
   retentionCommand,
   auditCommand,
   serveCommand,

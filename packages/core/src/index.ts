@@ -53,6 +53,8 @@ export { type ErrorCode, type FieldError, isMailkeepError, MailkeepError, parseO
 export type { ExportOptions, ExportResult, ExportSelection } from './export/export.js';
 export type { RestoreOptions, RestoreResult } from './export/restore.js';
 export type { ExportStreamOptions } from './export/stream.js';
+export type { ExtractOptions, ExtractResult } from './extraction/extract.js';
+export type { ExtractionStatus } from './extraction/status.js';
 export { matchesFilter } from './filter/evaluate.js';
 export type { Comparison, Condition, Filter, FilterField, FilterFields, FilterValue } from './filter/filter.js';
 export { flushFolder } from './flush-folder.js';

@@ -204,3 +204,22 @@ export const AUDIT_POLICIES: Columns<core.AuditPolicyRecord> = {
   createdAt: 'integer',
   updatedAt: 'integer',
 };
+
+export const EXTRACTIONS: Columns<core.ExtractionRecord> = {
+  sha256: 'hash',
+  sizeBytes: 'integer',
+  state: 'text',
+  verdict: 'text',
+  reason: 'text',
+  answered: 'json',
+  attempts: 'integer',
+  textHash: 'text',
+  textBytes: 'integer',
+};
+
+export const FILE_USES: Columns<core.FileUseRecord> = {
+  key: 'hash',
+  sha256: 'hash',
+  messageId: 'uuid',
+  attachmentId: 'text',
+};

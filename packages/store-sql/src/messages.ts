@@ -16,6 +16,7 @@ export const MESSAGE_COLUMNS: Columns<MessageRow> = {
   receivedAt: 'integer',
   sourceTime: 'integer',
   isTextCut: 'boolean',
+  isEncrypted: 'boolean',
   isReconstructed: 'boolean',
   sha256: 'hash',
   fingerprint: 'hash',

@@ -2,6 +2,7 @@ import type * as core from '@mailkeep/core';
 import { auditRepository } from './audit.js';
 import * as columns from './columns.js';
 import type { Db, SqlDialect } from './database.js';
+import { fileUseRepository } from './file-uses.js';
 import { hasMessage, MESSAGE_COLUMNS, type MessageRow, messageRepository } from './messages.js';
 import { repository } from './repository.js';
 import { type Columns, Table } from './table.js';
@@ -22,6 +23,7 @@ export function repositories(db: Db, dialect: SqlDialect, tenantId: string): cor
   });
   const messages = table<MessageRow>('messages', MESSAGE_COLUMNS);
   const backlog = table<core.BacklogRecord>('backlog', { messageId: 'uuid' });
+  const extractions = table('extractions', columns.EXTRACTIONS);
   return {
     messages: messageRepository(messages),
     identities: repository(table<core.IdentityRecord>('identities', { key: 'hash', messageId: 'uuid' }), 'key'),
@@ -37,6 +39,8 @@ export function repositories(db: Db, dialect: SqlDialect, tenantId: string): cor
         return { count, storedBytes: sum };
       },
     },
+    extractions: repository(extractions, 'sha256'),
+    fileUses: fileUseRepository(table('file_uses', columns.FILE_USES), extractions, messages),
     looseBlobs: repository(
       table<core.LooseBlobsRecord>('loose_blobs', { id: 'uuid', lease: 'json', retryAt: 'integer', keys: 'json' }),
       'id',

@@ -46,12 +46,15 @@ export function message(n: number, fields?: FilterFields): MessageRecord {
         sha256: hex(1, 32),
         contentId: null,
         isInline: true,
+        textState: 'cut',
+        textReason: null,
       },
     ],
     hasAttachments: true,
     fingerprint: hex(n, 16),
     parseError: isEven ? AWKWARD : null,
     isTextCut: !isEven,
+    isEncrypted: n % 3 === 0,
   };
   if (!fields) return base;
   const recipients = fields.recipients.map((email) => ({ name: 'pat@example.com', email, kind: 'to' as const }));
@@ -77,6 +80,18 @@ export const SAMPLES: { [Name in keyof Repositories]: (n: number, version: numbe
     storedBytes: 2 ** 31,
     refs: version,
   }),
+  extractions: (n, version) => ({
+    sha256: hex(n, 32),
+    sizeBytes: n,
+    state: n % 2 ? 'pending' : 'extracted',
+    verdict: n % 2 ? 'failed' : null,
+    reason: n % 2 ? AWKWARD : null,
+    answered: [AWKWARD],
+    attempts: version,
+    textHash: n % 2 ? null : hex(1, 32),
+    textBytes: n,
+  }),
+  fileUses: (n, version) => ({ key: hex(n, 16), sha256: hex(n, 32), messageId: uuid(n), attachmentId: `${version}` }),
   looseBlobs: (n, version) => ({
     id: uuid(n),
     keys: ['a', 'b'],

@@ -62,6 +62,19 @@ export function storeSuite(name: string, setUp: SetUp<Store>): void {
       });
     });
 
+    it('finds the attachments whose extraction is pending', async () => {
+      await (await open()).write('a', async ({ messages, extractions, fileUses }) => {
+        await messages.put(range(5).map((n) => message(n)));
+        await extractions.put(range(7).map((n) => SAMPLES.extractions(n, 1)));
+        await fileUses.put(range(7).map((n) => SAMPLES.fileUses(n, 1)));
+        const pendingIn: Filter = { op: 'gt', field: 'sizeBytes', value: 1 };
+        expect(await fileUses.list({ limit: 9, where: { pendingIn } })).toEqual(
+          [3, 5].map((n) => SAMPLES.fileUses(n, 1)),
+        );
+        expect(await fileUses.count({ pendingIn, messageId: [uuid(2), uuid(3)] })).toBe(1);
+      });
+    });
+
     it('gives totals and revisions', async () => {
       const store = await open();
       await store.write('a', async ({ messages, chunks }) => {

@@ -8,6 +8,7 @@ import { CliError } from '../errors.js';
 import { ifInterrupted } from '../host/signals.js';
 import { withArchive } from '../host/with-archive.js';
 import { checkPaths } from '../import/check-paths.js';
+import { extractAfterRun } from '../import/extract-all.js';
 import { findOrCreateSource } from '../import/find-source.js';
 import { runOutcome } from '../import/run-outcome.js';
 import { count } from '../output/format.js';
@@ -26,8 +27,8 @@ export const importCommand: CommandFactory = (perform) =>
   new Command('import')
     .summary('archive mail from files and folders')
     .description(
-      'Archives EML, emlx, mbox, Maildir, gzip and zip files, and folders of them, and creates the archive if there ' +
-        'is none. Mail that is already archived is counted, and not stored again.',
+      'Archives EML, emlx, mbox, Maildir, PST, OST, MSG, gzip and zip files, and folders of them, and creates the ' +
+        'archive if there is none. Mail that is already archived is counted, and not stored again.',
     )
     .argument('<path...>', 'files and folders, which are only read')
     .option('--mailbox <address>', 'the mailbox to archive under (default: "local")', nameUpTo(255))
@@ -64,6 +65,7 @@ async function importPaths(context: Context, paths: string[], flags: Flags): Pro
       tenant.sources.sync(id, { ...monitor, providerConfig }),
     );
     const outcome = await runOutcome(tenant.sources, run, limits.maxPageSize);
+    outcome.failures.push(...(await extractAfterRun(context, tenant)));
     // A run ends by working off the backlog, so without an error what is in it now belongs to another process.
     const unindexed = hadError ? (await tenant.status()).unindexed : 0;
     if (unindexed > 0) {

@@ -57,6 +57,10 @@ async function search(context: Context, query: string, { limit, sort, cursor }: 
         'If no import is running, run mailkeep reindex.',
     );
   }
+  if (page.unextracted > 0)
+    output.warn(
+      `The text of ${count(page.unextracted, 'attachment')} is not searchable yet. mailkeep extract reads it.`,
+    );
   return { json: page, lines: () => describe(page, output.stdout.width) };
 }
 

@@ -40,6 +40,10 @@ function counts(status: Status): Line[] {
     ['Original size', formatBytes(status.originalBytes)],
     ['Stored size', formatBytes(status.storedBytes)],
     ['Not indexed', needsCare(status.unindexed, 'mailkeep reindex indexes them')],
+    ['Attached files', fileStates(status.extraction)],
+    ...status.extraction.extractors.flatMap(({ name, error }): [string, Line][] =>
+      error ? [[`Extractor ${name}`, styled('warning', error)]] : [],
+    ),
     ['Failed items', needsCare(status.failedItems, 'mailkeep status --skipped lists them')],
     ['Blobs to delete', formatNumber(status.blobsAwaitingDeletion)],
     ['Purge', status.isPurgePending ? styled('warning', 'pending (background work finishes it)') : 'done'],
@@ -53,6 +57,11 @@ function counts(status: Status): Line[] {
       needsCare(lag, error ?? 'a worker delivers them'),
     ]),
   ]);
+}
+
+function fileStates({ files, reused }: Status['extraction']): string {
+  const parts = Object.entries({ ...files, reused }).filter(([, number]) => number > 0);
+  return parts.map(([state, number]) => `${formatNumber(number)} ${state.replace('_', ' ')}`).join(', ') || '0';
 }
 
 function sourceTable(sources: Source[], width: number | undefined): Line[] {

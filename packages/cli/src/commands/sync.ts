@@ -1,9 +1,10 @@
-import type { RunCounts, Source, Sources } from '@mailkeep/core';
+import type { RunCounts, Source, Sources, TenantArchive } from '@mailkeep/core';
 import { Command } from 'commander';
 import { type CommandFactory, type Context, examples, type Failure, type Outcome } from '../command.js';
 import { CliError, messageOf } from '../errors.js';
 import { ifInterrupted } from '../host/signals.js';
 import { withArchive } from '../host/with-archive.js';
+import { extractAfterRun } from '../import/extract-all.js';
 import { runOutcome } from '../import/run-outcome.js';
 import type { Line } from '../output/line.js';
 import { withProgress } from '../output/progress.js';
@@ -17,7 +18,7 @@ export const syncCommand: CommandFactory = (perform) =>
     .addHelpText('after', examples('sync', 'sync Billing'))
     .action((name: string | undefined) =>
       perform((context) =>
-        withArchive(context, ({ sources }) => sync(context, sources, name)).catch(
+        withArchive(context, (archive) => sync(context, archive, name)).catch(
           ifInterrupted('What was archived so far stays, and the next sync carries on.'),
         ),
       ),
@@ -35,7 +36,8 @@ async function servers(sources: Sources): Promise<Source[]> {
   return found;
 }
 
-async function sync(context: Context, sources: Sources, name: string | undefined): Promise<Outcome> {
+async function sync(context: Context, archive: TenantArchive, name: string | undefined): Promise<Outcome> {
+  const { sources } = archive;
   const chosen = name === undefined ? await servers(sources) : [await findSource(sources, name)];
   const total: RunCounts = { seen: 0, stored: 0, duplicates: 0, excluded: 0, failed: 0 };
   const lines: Line[] = [];
@@ -56,5 +58,6 @@ async function sync(context: Context, sources: Sources, name: string | undefined
       failures.push({ message: `${source.name}: ${messageOf(error)}` });
     }
   }
+  failures.push(...(await extractAfterRun(context, archive)));
   return { json: total, lines: () => lines, failures };
 }

@@ -24,6 +24,13 @@ export async function collectHits(
     }
     unindexed = Math.max(unindexed, page.unindexed);
     cursor = page.nextCursor;
-    if (wanted <= 0 || !cursor) return { total: page.total, hits: [...hits.values()], nextCursor: cursor, unindexed };
+    if (wanted <= 0 || !cursor)
+      return {
+        total: page.total,
+        hits: [...hits.values()],
+        nextCursor: cursor,
+        unindexed,
+        unextracted: page.unextracted,
+      };
   }
 }

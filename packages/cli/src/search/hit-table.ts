@@ -14,7 +14,7 @@ const WIDE = 120;
 const NARROW = 64;
 const INDENT = '  ';
 
-type Row = Email & Partial<Pick<Hit, 'snippet' | 'copies'>>;
+type Row = Email & Partial<Pick<Hit, 'snippet' | 'copies' | 'matchedAttachments'>>;
 
 /** Without a width, one whole line a message. With one, what does not fit beside the id goes on lines below it. */
 export function hitTable(hits: Row[], width: number | undefined): Line[] {
@@ -44,7 +44,9 @@ export function hitTable(hits: Row[], width: number | undefined): Line[] {
 /** The mark comes first, where it cannot be cut off. */
 function subjectCell(hit: Row): Line {
   const mark = hit.copies?.length ? `(+${count(hit.copies.length, 'copy', 'copies')}) ` : '';
-  return [styled('warning', mark), styled('bold', subjectOf(hit))];
+  const names = (hit.matchedAttachments ?? []).map(({ id, filename }) => filename ?? `attachment ${id}`);
+  const place = names.length > 0 ? ` [in ${names.join(', ')}]` : '';
+  return [styled('warning', mark), styled('bold', subjectOf(hit)), styled('dim', place)];
 }
 
 function snippetLine({ text, matches }: Snippet, width: number): Line {

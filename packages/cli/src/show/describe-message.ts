@@ -45,14 +45,27 @@ function headers(email: EmailDetail): Line[] {
     ['ID', email.id],
     ['Size', formatBytes(email.sizeBytes)],
     ['SHA-256', email.storageHashSha256],
+    ['Encrypted', email.isEncrypted ? styled('warning', 'its content is not searchable') : null],
     ['Not parsed', email.parseError && styled('warning', email.parseError)],
   ]);
 }
 
 function attachmentTable(attachments: Attachment[], width: number | undefined): Line[] {
   return table(
-    [{ title: 'ATTACHMENT', isFixed: true }, { title: 'SIZE', isFixed: true }, { title: 'TYPE' }, { title: 'NAME' }],
-    attachments.map(({ id, sizeBytes, mimeType, filename }) => [id, formatBytes(sizeBytes), mimeType, filename ?? '']),
+    [
+      { title: 'ATTACHMENT', isFixed: true },
+      { title: 'SIZE', isFixed: true },
+      { title: 'TEXT', isFixed: true },
+      { title: 'TYPE' },
+      { title: 'NAME' },
+    ],
+    attachments.map(({ id, sizeBytes, textState, mimeType, filename }) => [
+      id,
+      formatBytes(sizeBytes),
+      textState.replace('_', ' '),
+      mimeType,
+      filename ?? '',
+    ]),
     width,
   );
 }

@@ -11,6 +11,7 @@ import type { Dashboard } from '../dashboard/dashboard.js';
 import type { ExportOptions, ExportResult } from '../export/export.js';
 import type { RestoreOptions, RestoreResult } from '../export/restore.js';
 import type { ExportStreamOptions } from '../export/stream.js';
+import type { ExtractOptions, ExtractResult } from '../extraction/extract.js';
 import type { Holds } from '../holds/api.js';
 import type { Cases } from '../holds/cases.js';
 import type { IngestOptions, IngestResult, RawMessage } from '../ingest/direct.js';
@@ -69,6 +70,8 @@ export interface ActorArchive {
   verify(options?: TaskOptions): Promise<Verification>;
   /** Reads every original again, and rebuilds all that is derived from it. Search keeps working meanwhile. */
   reindex(options?: TaskOptions): Promise<ReindexResult>;
+  /** Reads and indexes the attachments that wait for an extractor. Background work does too. Progress counts files. */
+  extract(options?: ExtractOptions): Promise<ExtractResult>;
   status(): Promise<Status>;
   /** Finishes removing what deleted mail has left in the index, the blobs and the plugins' files. Background work does too. */
   purge(): Promise<void>;

@@ -2,6 +2,7 @@
 import 'reflect-metadata';
 import { type DependencyContainer, type InjectionToken, instanceCachingFactory, container as root } from 'tsyringe';
 import { caslPolicy } from '../access/casl-policy.js';
+import { FileTexts } from '../extraction/texts.js';
 import { Keyring } from '../keys/keyring.js';
 import { tieredBlobs } from '../originals/tiers.js';
 import { inProcessQueue } from '../queue/in-process.js';
@@ -35,10 +36,10 @@ export function wireKernel(options: CheckedOptions): Kernel {
   });
   provide(KERNEL, (parts) => {
     const { blobs, tiering, clock, uploadDir, ...rest } = parts.resolve(OPTIONS);
-    const { store, search, connectors, retentionHooks, sinks, policy = caslPolicy() } = rest;
+    const { store, search, connectors, extractors, retentionHooks, sinks, policy = caslPolicy() } = rest;
     const { enableDeletion, retention, limits, reach, audit, loginMs, leaseMs, maintenanceCron, staleAfterMs } = rest;
     return {
-      ...{ store, search, connectors, retentionHooks, sinks, policy },
+      ...{ store, search, connectors, extractors, retentionHooks, sinks, policy },
       ...{ enableDeletion, retention, limits, reach, audit, loginMs, leaseMs, maintenanceCron, staleAfterMs },
       blobs: tieredBlobs(blobs, tiering?.blobs),
       scrubbers: [...new Set([search, blobs, tiering?.blobs ?? blobs, store])].filter((plugin) => plugin.scrub),
@@ -49,6 +50,7 @@ export function wireKernel(options: CheckedOptions): Kernel {
       queue: parts.resolve(QUEUE),
       workers: parts.resolve(WORKERS),
       events: parts.resolve(EVENTS),
+      fileTexts: new FileTexts(),
       lifecycle: new Lifecycle(),
       unreturnedLeases: new Set<string>(),
       ingestLines: new Map(),

@@ -3,6 +3,7 @@ import type { AuditOptions } from '../audit/options.js';
 import type { WaitingEvent } from '../audit/shared.js';
 import type { BlobStore } from '../contracts/blob-store.js';
 import type { Connector } from '../contracts/connector.js';
+import type { Extractor } from '../contracts/extractor.js';
 import type { StoragePlugin } from '../contracts/plugin.js';
 import type { Actor, Permissions, Policy } from '../contracts/policy.js';
 import type { Job, Queue } from '../contracts/queue.js';
@@ -10,6 +11,7 @@ import type { RetentionHook } from '../contracts/retention-hook.js';
 import type { Search } from '../contracts/search.js';
 import type { Sink } from '../contracts/sink.js';
 import type { Repositories, Store } from '../contracts/store.js';
+import type { FileTexts } from '../extraction/texts.js';
 import { EVERYTHING } from '../filter/filter.js';
 import type { Waiting } from '../ingest/direct.js';
 import type { Keyring } from '../keys/keyring.js';
@@ -29,6 +31,8 @@ export interface Kernel {
   queue: Queue;
   /** By provider name. */
   connectors: ReadonlyMap<string, Connector>;
+  extractors: readonly Extractor[];
+  fileTexts: FileTexts;
   policy: Policy;
   reach: Required<ReachOptions>;
   audit: Required<AuditOptions>;

@@ -15,6 +15,8 @@ export interface Limits {
   maxIndexedTextBytes: number;
   /** Default: 3. */
   maxZipDepth: number;
+  /** How long an extractor may take over one file, which is then `failed`. Default: 15 minutes. */
+  maxExtractionMs: number;
   /** In characters. Default: 4,096. */
   maxQueryLength: number;
   /** In brackets. Default: 32. */
@@ -36,6 +38,7 @@ export const limitsSchema: z.ZodType<Limits> = z
     maxMimeParts: limit(10_000),
     maxIndexedTextBytes: limit(10 * MiB, 32 * MiB),
     maxZipDepth: limit(3),
+    maxExtractionMs: limit(15 * 60_000, 2 ** 31 - 1),
     maxQueryLength: limit(4096),
     maxQueryDepth: limit(32, 100),
     maxPageSize: limit(1000),

@@ -24,6 +24,7 @@ export async function startKernel(
       uploads,
       policy,
       ...connectors.values(),
+      ...kernel.extractors,
       ...retentionHooks,
       ...kernel.sinks,
       ...kernel.audit.retentionSinks,

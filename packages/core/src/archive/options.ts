@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { type AuditOptions, auditOptionsSchema, sinksSchema } from '../audit/options.js';
 import type { BlobStore } from '../contracts/blob-store.js';
 import type { Connector } from '../contracts/connector.js';
+import type { Extractor } from '../contracts/extractor.js';
 import type { Policy } from '../contracts/policy.js';
 import type { Queue } from '../contracts/queue.js';
 import type { RetentionHook } from '../contracts/retention-hook.js';
@@ -23,6 +24,8 @@ export interface ArchiveOptions {
   /** Default: `inProcessQueue()`. */
   queue?: Queue;
   connectors?: readonly Connector[];
+  /** Read the text of attachments, in this order. Give every process of an archive the same. */
+  extractors?: readonly Extractor[];
   retentionHooks?: readonly RetentionHook[];
   /** Decides what `archive.as(actor)` may do. Default: `caslPolicy()`. */
   policy?: Policy;
@@ -87,6 +90,11 @@ export const optionsSchema = z.strictObject({
       }
       return byProvider;
     }),
+  extractors: z
+    .array(implementing<Extractor>('Extractor', ['extract']))
+    .refine((all) => all.every(({ maxBytes }) => maxBytes > 0), 'An extractor lacks maxBytes')
+    .refine((all) => new Set(all.map(({ name }) => name)).size === all.length, 'Two extractors have the same name')
+    .default([]),
   retentionHooks: z.array(implementing<RetentionHook>('RetentionHook', ['beforeDelete'])).default([]),
   policy: implementing<Policy>('Policy', ['permissions']).optional(),
   reach: reachSchema,

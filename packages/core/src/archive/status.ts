@@ -1,4 +1,5 @@
 import { pendingPurge } from '../deletion/pending.js';
+import { type ExtractionStatus, extractionStatus } from '../extraction/status.js';
 import { systemScope } from '../keys/keyring.js';
 import { pages } from '../paging.js';
 import { checkIndex } from '../search/index-health.js';
@@ -15,6 +16,7 @@ export interface Status {
   storedBytes: number;
   /** Messages whose entry in the index is missing or may be stale. */
   unindexed: number;
+  extraction: ExtractionStatus;
   /** Items that failed and have not been archived since. */
   failedItems: number;
   /** Blobs that nothing uses any more but that are still in the blob store, those under a lock included. */
@@ -38,6 +40,7 @@ export async function status(scope: Scope): Promise<Status> {
       if (!lease || isAbandoned(lease, scope.now())) blobsAwaitingDeletion += keys.length;
   }
   const sinks = await sinkStatus(scope);
+  const extraction = await extractionStatus(scope);
   const notes = [await scope.read(pendingPurge), await systemScope(scope).read(pendingPurge)];
   return scope.read(async ({ messages, sources, chunks, backlog, skipped, audit }) => {
     const { count, sizeBytes } = await messages.totals();
@@ -47,6 +50,7 @@ export async function status(scope: Scope): Promise<Status> {
       originalBytes: sizeBytes,
       storedBytes: (await chunks.totals()).storedBytes,
       unindexed: await backlog.count(),
+      extraction,
       failedItems: await skipped.count({ kind: 'failed' }),
       blobsAwaitingDeletion,
       isPurgePending: notes.some((note) => note !== undefined),

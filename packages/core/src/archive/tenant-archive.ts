@@ -12,6 +12,7 @@ import { invalidField, parseOptions } from '../errors.js';
 import { exportMessages } from '../export/export.js';
 import { restoreMessages } from '../export/restore.js';
 import { exportStream } from '../export/stream.js';
+import { extract } from '../extraction/extract.js';
 import { tenantIdField } from '../fields.js';
 import { holdsApi } from '../holds/api.js';
 import { casesApi } from '../holds/cases.js';
@@ -76,6 +77,7 @@ function actorArchive({ limits }: Kernel, tenantId: string, method: Method): Act
     authorize: method('pass a check', null, authorize),
     verify: method('verify', 'manage:all', verify),
     reindex: method('reindex', 'manage:all', reindex),
+    extract: method('extract the attachments', 'manage:all', extract),
     status: method('read the status', 'manage:all', status),
     purge: method('purge deleted mail', 'manage:all', purge),
     rewriteBlobs: method('rewrite the blobs', 'manage:all', rewriteBlobs),

@@ -20,6 +20,38 @@ export interface Attachment {
   sha256: string;
   contentId: string | null;
   isInline: boolean;
+  /** Whether its text can be searched. In a Store, it says only what the kernel found without an Extractor. */
+  textState: TextState;
+  /** Why not. */
+  textReason: string | null;
+}
+
+export type TextState = 'pending' | 'extracted' | 'cut' | 'too_large' | 'encrypted' | 'unsupported' | 'failed';
+
+/** One distinct file of a tenant, and what the extractors made of it. */
+export interface ExtractionRecord {
+  sha256: string;
+  sizeBytes: number;
+  state: TextState;
+  /** While it is pending: the most telling answer so far. */
+  verdict: TextState | null;
+  reason: string | null;
+  /** The names of the extractors that have answered. */
+  answered: string[];
+  /** How often a healthy extractor has broken off over it. */
+  attempts: number;
+  /** The chunk that holds its text, in UTF-8. */
+  textHash: string | null;
+  textBytes: number;
+}
+
+/** An attachment that is such a file, or an attached message that holds one. */
+export interface FileUseRecord {
+  /** 16 bytes, made from the other fields. */
+  key: string;
+  sha256: string;
+  messageId: string;
+  attachmentId: string;
 }
 
 export type SentAtSource = 'date' | 'received' | 'source' | 'archived';
@@ -53,6 +85,7 @@ export interface DerivedFields {
   fingerprint: string;
   parseError: string | null;
   isTextCut: boolean;
+  isEncrypted: boolean;
 }
 
 export interface ChunkRef {

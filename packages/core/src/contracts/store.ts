@@ -7,6 +7,8 @@ import type {
   CredentialRecord,
   CursorRecord,
   DeletionRecord,
+  ExtractionRecord,
+  FileUseRecord,
   IdentityRecord,
   LeaseRecord,
   LooseBlobsRecord,
@@ -53,6 +55,9 @@ export interface Repositories {
   threadLinks: Repository<ThreadLinkRecord, 'key'>;
   deletions: Repository<DeletionRecord, 'messageId'>;
   chunks: ChunkRepository;
+  extractions: Repository<ExtractionRecord, 'sha256', Having<ExtractionRecord, 'state'>>;
+  /** With `pendingIn`: those whose extraction is pending, and whose message passes that Filter. */
+  fileUses: Repository<FileUseRecord, 'key', Having<FileUseRecord, 'sha256' | 'messageId'> & { pendingIn?: Filter }>;
   looseBlobs: Repository<LooseBlobsRecord, 'id'>;
   leases: Repository<LeaseRecord, 'name'>;
   /** With a Filter: the entries whose message exists and passes it. With `deleted`: those whose message is gone. */

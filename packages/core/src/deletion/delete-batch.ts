@@ -1,6 +1,7 @@
 import type { Scope } from '../archive/kernel.js';
 import { appendAudit } from '../audit/chain.js';
 import type { Repositories } from '../contracts/store.js';
+import { dropFiles } from '../extraction/uses.js';
 import { toEmail } from '../messages/email.js';
 import { releaseChunks } from '../originals/references.js';
 import { deleteAll } from '../paging.js';
@@ -96,6 +97,7 @@ export async function deleteCleared(
     return result;
   });
   const messages = outcome.deleted.map(({ candidate }) => candidate.message);
+  if (messages.some(({ hasAttachments }) => hasAttachments)) scope.fileTexts.forget();
   if (messages.length > 0)
     events.emit('deleted', { tenantId, emails: messages.map((message) => toEmail(message, false)) });
   await indexFromStore(
@@ -121,6 +123,7 @@ async function remove(scope: Scope, repositories: Repositories, judged: Judged[]
     })),
   );
   await repositories.messages.delete(ids);
+  await dropFiles(repositories, ids);
   await repositories.messageLabels.delete(ids);
   await deleteAll(repositories.links, { messageId: ids });
   await repositories.deletions.put(entries.map(({ id, targetId }) => ({ messageId: targetId ?? '', auditId: id })));

@@ -6,6 +6,9 @@ import type { MessageRecord } from '../contracts/records.js';
 import type { SearchDocument } from '../contracts/search.js';
 import type { Repositories } from '../contracts/store.js';
 import { MailkeepError } from '../errors.js';
+import { askForExtraction } from '../extraction/offer.js';
+import { type LoadedTexts, withFileTexts } from '../extraction/texts.js';
+import { recordFiles } from '../extraction/uses.js';
 import { announceHolds, type HoldChange } from '../holds/hold.js';
 import { refuseIfDestroyed } from '../keys/keyring.js';
 import { linkArrivals, widenThreadHolds } from '../links/standing.js';
@@ -19,6 +22,8 @@ import type { Sighting } from './sightings.js';
 import { linkThreads } from './threads.js';
 
 const MAX_ATTEMPTS = 5;
+/** A message whose files have more text than this in all is indexed later, from the store. */
+const READY_TEXT_BYTES = 16 * 1024 * 1024;
 
 export interface Batch {
   sourceId: string;
@@ -34,6 +39,8 @@ export interface Committed extends Pick<Plan, 'outcomes' | 'messages'> {
   /** Changed too, but their text must be read again for the index. */
   staleIds: string[];
   holdChanges: HoldChange[];
+  /** Some attachment waits for an extractor. */
+  hasPending: boolean;
 }
 
 /** Makes the blobs durable, then commits the messages, their audit entry and their index backlog at once. */
@@ -42,6 +49,11 @@ export async function commitBatch(scope: Scope, batch: Batch): Promise<Committed
   // Rules rest on folders and tags, so an actor that sends the same bytes again adds none without the right to.
   const changeable = allowedMail(scope, 'update');
   const mayChange = (message: MessageRecord): boolean => batch.runId !== null || passes(changeable, message);
+  const texts = await scope.fileTexts.of(
+    scope,
+    batch.sightings.flatMap(({ files }) => files),
+    READY_TEXT_BYTES,
+  );
   for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
     const committed = await withStaged(
       scope,
@@ -51,11 +63,14 @@ export async function commitBatch(scope: Scope, batch: Batch): Promise<Committed
         await refuseIfDestroyed(scope, repositories);
         const plan = await planBatch(repositories, batch.sourceId, batch.sightings, keys, mayChange);
         const originals = [...plan.added.values()].map(({ chunks }) => chunks);
-        return (await referToChunks(repositories, staged, originals)) && applyPlan(scope, repositories, batch, plan);
+        return (
+          (await referToChunks(repositories, staged, originals)) && applyPlan(scope, repositories, batch, plan, texts)
+        );
       },
     );
     if (!committed) continue;
     announceHolds(scope, committed.holdChanges);
+    if (committed.hasPending) await askForExtraction(scope);
     const stored = committed.outcomes.filter(({ kind }) => kind === 'stored');
     if (stored.length > 0 && scope.events.has('archived')) {
       const emails = await emailsOf(
@@ -82,10 +97,20 @@ async function lackingChunks(repositories: Repositories, batch: Batch, keys: str
   return [...lacking.values()];
 }
 
-async function applyPlan(scope: Scope, repositories: Repositories, batch: Batch, plan: Plan): Promise<Committed> {
+async function applyPlan(
+  scope: Scope,
+  repositories: Repositories,
+  batch: Batch,
+  plan: Plan,
+  texts: LoadedTexts,
+): Promise<Committed> {
   const { outcomes, messages, added, merged } = plan;
   const record = (id: string): MessageRecord => messages.get(id) as MessageRecord;
   const arrivals: SearchDocument[] = [];
+  const files = await recordFiles(scope, repositories, added);
+  /** They lack text that has been extracted. */
+  const behind = new Set<string>();
+  const unfinished = new Set<string>();
   const staleIds = [...merged];
 
   if (added.size + merged.size > 0) {
@@ -100,17 +125,21 @@ async function applyPlan(scope: Scope, repositories: Repositories, batch: Batch,
       messages.set(message.id, message);
       staleIds.push(message.id);
     }
-    for (const [id, { text }] of added) {
-      const message = Object.assign(record(id), { threadId: resolve(id), auditId: entry?.id });
+    for (const [id, sighting] of added) {
+      const { text, isTextCut, isBehind, isPending } = withFileTexts(scope, sighting, files, texts);
+      const message = Object.assign(record(id), { threadId: resolve(id), auditId: entry?.id, isTextCut });
       arrivals.push(toDocument(message, text));
+      if (isBehind) behind.add(id);
+      if (isBehind || isPending) unfinished.add(id);
     }
     await widenThreadHolds(repositories, new Set(moved.map(({ threadId }) => threadId)));
     await repositories.messages.put(fresh);
     await repositories.backlog.put([...added.keys(), ...updated].map((messageId) => ({ messageId })));
   }
   await repositories.identities.put(plan.identities);
-  const holdChanges = await linkArrivals(scope, repositories, arrivals);
-  const documents = arrivals.filter(({ id }) => !merged.has(id));
+  const holdChanges = await linkArrivals(scope, repositories, arrivals, unfinished);
+  const documents = arrivals.filter(({ id }) => !merged.has(id) && !behind.has(id));
+  const hasPending = unfinished.size > behind.size;
   await batch.alongside?.(repositories, outcomes);
-  return { outcomes, messages, documents, staleIds, holdChanges };
+  return { outcomes, messages, documents, staleIds: [...staleIds, ...behind], holdChanges, hasPending };
 }

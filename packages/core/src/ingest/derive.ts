@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { DerivedFields, Envelope, Recipient } from '../contracts/records.js';
 import { keyOf } from '../hash.js';
-import { attachmentParts, isText } from '../mime/content.js';
+import { type AttachedFile, attachmentParts, isText } from '../mime/content.js';
 import type { ParsedMessage } from '../mime/parse.js';
 import { type DocumentText, documentText } from '../search/document.js';
 import { withDelivered } from './envelope.js';
@@ -17,6 +17,7 @@ export interface Derived {
   /** Of its own Message-ID and those that it answers. */
   threadKeys: string[];
   text: DocumentText;
+  files: AttachedFile[];
 }
 
 export function derive(parsed: ParsedMessage, { sourceTime, envelopeRecipients, archivedAt }: Circumstances): Derived {
@@ -44,7 +45,9 @@ export function derive(parsed: ParsedMessage, { sourceTime, envelopeRecipients, 
       fingerprint: fingerprintOf(parsed),
       parseError: parsed.error,
       isTextCut: parsed.isTextCut,
+      isEncrypted: parsed.isEncrypted,
     },
+    files: parsed.files,
     threadKeys: ids.map((id) => keyOf(16, 'message', id)),
     text: documentText(parsed, recipients.slice(named.length)),
   };
@@ -54,7 +57,7 @@ export function derive(parsed: ParsedMessage, { sourceTime, envelopeRecipients, 
 function fingerprintOf(parsed: ParsedMessage): string {
   const { messageId, date, subject, from, to, cc, attachments } = parsed;
   const hash = createHash('sha256').update(JSON.stringify([messageId, date?.time, subject, from, to, cc]));
-  for (const text of [...parsed.bodies, ...parsed.attachmentTexts]) {
+  for (const text of [...parsed.bodies, ...parsed.attachmentTexts.map((each) => each.text)]) {
     hash.update(`\0${(text.includes('>From ') ? text.replace(/^>+From /gm, 'From ') : text).trimEnd()}`);
   }
   attachmentParts(parsed.root).forEach((part, i) => {

@@ -40,6 +40,7 @@ export async function destroyKey(scope: Scope): Promise<void> {
     await putKey(scope, repositories, 'DELETE', { destroyedAt: scope.now() });
   });
   scope.keys.forget(scope.tenantId);
+  scope.fileTexts.forget();
   await removeUploads(scope, await scope.read(({ uploads }) => listAll(uploads)));
 }
 

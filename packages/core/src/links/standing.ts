@@ -10,7 +10,7 @@ import { threadsIn, withMergedThreads } from '../ingest/threads.js';
 import { listAll } from '../paging.js';
 import { judgeQuery } from '../search/judge.js';
 import { parseQuery } from '../search/parse-query.js';
-import { join, leavesOf, withSourceIds } from '../search/query.js';
+import { join, leavesOf, readsAttachments, withSourceIds } from '../search/query.js';
 import { addLinks, type Linkable } from './links.js';
 
 export interface Standing extends StandingQueryRecord {
@@ -75,15 +75,23 @@ export async function switchStandingQuery(
   );
 }
 
-/** Call it in the transaction that stores or changes the messages, and announce the changes after its commit. */
+/**
+ * Call it in the transaction that stores or changes the messages, and announce the changes after its commit.
+ * `unfinished` lack some text of their attachments, and come again once they have it.
+ */
 export async function linkArrivals(
   scope: Scope,
   repositories: Repositories,
   documents: readonly SearchDocument[],
+  unfinished: ReadonlySet<string>,
 ): Promise<HoldChange[]> {
   const changes: HoldChange[] = [];
   for (const standing of documents.length > 0 ? await standingQueries(repositories) : []) {
-    const matches = documents.filter((document) => judgeQuery(standing.query, document));
+    // Holding too much is safe. An event that starts a period too early is not.
+    const mustWait = standing.kind !== 'hold' && readsAttachments(standing.query);
+    const matches = documents.filter(
+      (document) => !(mustWait && unfinished.has(document.id)) && judgeQuery(standing.query, document),
+    );
     changes.push(...(await linkMatches(scope, repositories, standing, matches)));
   }
   return changes;

@@ -20,7 +20,7 @@ export async function attachmentContent(
   for (const content of message.sizeBytes > READ_AHEAD_BYTES ? candidates(originals, message, attachment) : []) {
     if ((await hashOf(content())) === attachment.sha256) return content();
   }
-  const index = message.attachments.indexOf(attachment);
+  const index = Number(attachment.id) - 1;
   const request = { bytes: await originals.whole(message), limits: scope.limits, index };
   const { bytes, sha256 } = await scope.workers.run('attachment', request);
   if (sha256 === attachment.sha256) return asBuffer(bytes);

@@ -33,6 +33,8 @@ export interface Email {
   parseError: string | null;
   /** It has more text than is indexed. */
   isTextCut: boolean;
+  /** Its content is encrypted with S/MIME or PGP, and is not searchable. Its headers are. */
+  isEncrypted: boolean;
   /** Its source built the bytes, rather than received them. */
   isReconstructed: boolean;
 }
@@ -94,6 +96,7 @@ export function toEmail(message: MessageRecord, isOnLegalHold: boolean): Email {
     fingerprint: message.fingerprint,
     parseError: message.parseError,
     isTextCut: message.isTextCut,
+    isEncrypted: message.isEncrypted,
     isReconstructed: message.isReconstructed,
   };
 }

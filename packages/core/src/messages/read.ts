@@ -6,6 +6,7 @@ import type { Scope } from '../archive/kernel.js';
 import { recordRead } from '../audit/shared.js';
 import type { Attachment, MessageRecord } from '../contracts/records.js';
 import { MailkeepError, parseOptions } from '../errors.js';
+import { attachmentsOf } from '../extraction/status.js';
 import type { Filter } from '../filter/filter.js';
 import { filterSchema } from '../filter/normalize.js';
 import { allOf } from '../filter/simplify.js';
@@ -51,7 +52,7 @@ export async function getMessage(scope: Scope, id: string): Promise<EmailDetail>
     text,
     html,
     headers,
-    attachments: message.attachments,
+    attachments: await attachmentsOf(scope, message),
     thread: emails,
     sentAtOffset: message.sentAtOffset,
     receivedAt: isoTime(message.receivedAt),
@@ -80,7 +81,7 @@ export async function getAttachment(
   attachmentId: string,
 ): Promise<Attachment & { content: Readable }> {
   const { message, originals } = await open(scope, id);
-  const attachment = message.attachments.find((candidate) => candidate.id === attachmentId);
+  const attachment = (await attachmentsOf(scope, message)).find((candidate) => candidate.id === attachmentId);
   if (!attachment) {
     throw new MailkeepError('NOT_FOUND', `Message ${id} has no attachment ${JSON.stringify(attachmentId)}.`);
   }

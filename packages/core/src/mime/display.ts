@@ -1,8 +1,9 @@
 import xss from 'xss';
 import { cleanText } from '../text.js';
-import { decodePart, isBody, startOf } from './content.js';
+import { isBody } from './content.js';
 import type { ParsedMessage } from './parse.js';
-import type { Part } from './structure.js';
+import type { Part } from './part.js';
+import { decodePart, startOf } from './part-text.js';
 
 // The package is CommonJS, and Node.js does not find its named exports.
 const { FilterXSS, escapeAttrValue, escapeHtml, friendlyAttrValue } = xss as unknown as typeof import('xss');

@@ -1,8 +1,9 @@
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { describe, expect, it } from 'vitest';
-import { attachmentParts, contentOf } from './content.js';
+import { attachmentParts } from './content.js';
 import { parseMessage } from './parse.js';
+import { contentOf } from './part.js';
 
 const limits = { maxMimeDepth: 100, maxMimeParts: 10_000, maxIndexedTextBytes: 1 << 20 };
 /** One character a byte, so that 8-bit text can stand in a template. */
@@ -132,21 +133,21 @@ const CASES = {
       text: 'see',
       attachments: [{ mimeType: 'message/rfc822' }],
       filenames: ['a.pdf'],
-      attachmentTexts: ['inner', 'secret'],
+      attachmentTexts: [{ text: 'inner' }, { text: 'secret' }],
     },
   ],
   'a forwarded message in base64': [
     `Content-Type: message/rfc822\nContent-Transfer-Encoding: base64\n\n${base64('Subject: inner\n\nsecret')}`,
-    { attachmentTexts: ['inner', 'secret'] },
+    { attachmentTexts: [{ text: 'inner' }, { text: 'secret' }] },
   ],
   'a digest': [
     multipart('digest', '\nSubject: one\n\nfirst'),
-    { attachments: [{ mimeType: 'message/rfc822' }], attachmentTexts: ['one', 'first'] },
+    { attachments: [{ mimeType: 'message/rfc822' }], attachmentTexts: [{ text: 'one' }, { text: 'first' }] },
   ],
   'a message that is only a file': [pdf, { text: '', attachments: [{ id: '1', filename: 'a.pdf', sizeBytes: 4 }] }],
   'an attached text file': [
     multipart('mixed', '\nbody', 'Content-Disposition: attachment; filename=n.txt\n\nnotes'),
-    { text: 'body', attachmentTexts: ['notes'], filenames: ['n.txt'] },
+    { text: 'body', attachmentTexts: [{ text: 'notes' }], filenames: ['n.txt'] },
   ],
 
   'a footer after the last part': [

@@ -2,11 +2,12 @@ import { messageOf } from '../errors.js';
 import { cleanText } from '../text.js';
 import { type Address, parseAddresses } from './addresses.js';
 import { charsetOfText } from './charset.js';
-import { type Content, contentOf, isText, readContent } from './content.js';
+import { type Content, isText, readContent } from './content.js';
 import { type ParsedDate, parseDate, parseReceived, parseSeparator } from './dates.js';
 import { decodeWords } from './encoded-words.js';
 import { allValues, type Head, headerText, readHead } from './headers.js';
-import { describe, type Part, readStructure, type StructureLimits } from './structure.js';
+import { contentOf, describe, type Part } from './part.js';
+import { readStructure, type StructureLimits } from './structure.js';
 import { type View, viewOf } from './view.js';
 
 export interface ParseLimits extends StructureLimits {
@@ -47,7 +48,7 @@ const MAX_REFERENCES = 200;
 export function parseMessage(original: Buffer, limits: ParseLimits, failure?: string): ParsedMessage {
   if (failure !== undefined) {
     const start = parseMessage(original.subarray(0, 64 * 1024), { ...limits, maxMimeParts: 0 });
-    return { ...start, attachments: [], isInPlace: false, isTextCut: true, error: failure };
+    return { ...start, attachments: [], files: [], isInPlace: false, isTextCut: true, error: failure };
   }
   const view = viewOf(original);
   let head: Head = noHeaders(view);

@@ -1,28 +1,8 @@
-import libmime from 'libmime';
-import { decodeWords } from './encoded-words.js';
-import { type Head, headerText, MimeLimitError, readHead } from './headers.js';
-import { decodeTransfer, isEncoded } from './transfer.js';
+import { type Head, MimeLimitError, readHead } from './headers.js';
+import { bodyOf, contentOf, describe, type Part } from './part.js';
+import { isEncoded } from './transfer.js';
+import { foldEcho, group, unwrap } from './unwrap.js';
 import { viewOf } from './view.js';
-
-/**
- * A MIME entity, by its place in `bytes`. mailparser is not used for this step because it gives no offsets, which
- * cutting an original into chunks needs.
- */
-export interface Part extends Head {
-  bytes: Buffer;
-  bodyEnd: number;
-  type: string;
-  params: Record<string, string>;
-  encoding: string;
-  disposition: string;
-  filename: string | null;
-  /** Of a multipart. */
-  children: Part[];
-  /** Of a multipart: what stands before its first part and after its last. */
-  margins: Buffer[];
-  /** Of a `message/rfc822`. */
-  embedded: Part | undefined;
-}
 
 export interface StructureLimits {
   maxMimeDepth: number;
@@ -34,12 +14,20 @@ const MESSAGE_TYPES = new Set(['message/rfc822', 'message/global', 'message/news
 export function readStructure(bytes: Buffer, head: Head, limits: StructureLimits): Part {
   let count = 0;
   // Encoded messages inside each other are copied at every level.
-  let decodableBytes = 2 * bytes.length + 1024 * 1024;
+  let decodableBytes = 3 * bytes.length + 1024 * 1024;
 
-  function read(source: Buffer, partHead: Head, to: number, depth: number, fallback: string): Part {
+  const read = (source: Buffer, partHead: Head, to: number, depth: number, fallback: string): Part =>
+    open(describe(source, partHead, to, fallback), depth);
+  const spend = (length: number): void => {
+    decodableBytes -= length;
+    if (decodableBytes < 0) throw new MimeLimitError('Encoded messages are nested too deep for their size');
+  };
+
+  function open(part: Part, depth: number, isInTnef = false): Part {
     if (depth > limits.maxMimeDepth) throw new MimeLimitError(`MIME parts are nested over ${limits.maxMimeDepth} deep`);
     if (count++ > limits.maxMimeParts) throw new MimeLimitError(`There are over ${limits.maxMimeParts} MIME parts`);
-    const part = describe(source, partHead, to, fallback);
+    const { bytes: source, bodyEnd: to } = part;
+    if (part.children.length > 0) return part;
     if (part.type.startsWith('multipart/')) {
       const childType = part.type === 'multipart/digest' ? 'message/rfc822' : 'text/plain';
       for (const [childFrom, childTo] of splitBody(part)) {
@@ -47,73 +35,44 @@ export function readStructure(bytes: Buffer, head: Head, limits: StructureLimits
       }
       // Without a single delimiter, the text would otherwise be lost.
       if (part.children.length === 0) part.type = 'text/plain';
+      if (part.type === 'multipart/encrypted') for (const child of part.children) child.isEncrypted = true;
+      foldEcho(part);
     } else if (MESSAGE_TYPES.has(part.type) || isMessageFile(part)) {
-      const body = decodeTransfer(bodyOf(part), part.encoding);
+      const body = contentOf(part);
       const view = viewOf(body);
       const isInPlace = !isEncoded(part.encoding) && view.bytes === body;
-      if (!isInPlace) decodableBytes -= view.bytes.length;
-      if (decodableBytes < 0) throw new MimeLimitError('Encoded messages are nested too deep for their size');
+      if (!isInPlace) spend(view.bytes.length);
       const [inner, from, end] = isInPlace
         ? [source, part.bodyStart + view.start, to]
         : [view.bytes, view.start, view.bytes.length];
       part.embedded = read(inner, readHead(inner, from, end), end, depth + 1, 'text/plain');
+    } else {
+      openWrapper(part, depth, isInTnef);
     }
     return part;
+  }
+
+  function openWrapper(part: Part, depth: number, isInTnef: boolean): void {
+    const found = unwrap(part, limits.maxMimeParts);
+    part.isEncrypted = found === 'encrypted';
+    if (typeof found !== 'object') return;
+    const isTnef = found.subject !== undefined;
+    // A winmail.dat is read in place, once it is decoded.
+    if (!isTnef || isEncoded(part.encoding)) spend(part.bodyEnd - part.bodyStart);
+    const parts = found.parts.map((inner) => open(inner, depth + 1, isTnef));
+    if (isTnef && isInTnef) {
+      // One inside another is an attached message.
+      part.embedded = group('mixed', parts);
+      part.embedded.first.set('subject', Buffer.from(found.subject ?? '').toString('latin1'));
+    } else {
+      Object.assign(part, { children: found.isKept ? [...parts, { ...part }] : parts, isWrapper: true });
+    }
   }
   return read(bytes, head, bytes.length, 0, 'text/plain');
 }
 
-export function bodyOf(part: Part): Buffer {
-  return part.bytes.subarray(part.bodyStart, part.bodyEnd);
-}
-
-/** An entity without its children. */
-export function describe(bytes: Buffer, head: Head, bodyEnd: number, fallback: string): Part {
-  const content = parseValue(head.first.get('content-type'));
-  const disposition = parseValue(head.first.get('content-disposition'));
-  const type = /^[\w.+-]{1,100}\/[\w.+-]{1,150}/.exec(content.value)?.[0] ?? fallback;
-  const { charset } = content.params;
-  return {
-    headers: head.headers,
-    first: head.first,
-    hasEightBit: head.hasEightBit,
-    bodyStart: head.bodyStart,
-    bytes,
-    bodyEnd,
-    type,
-    params: content.params,
-    encoding: /[\w-]+/.exec(head.first.get('content-transfer-encoding') ?? '')?.[0].toLowerCase() ?? '',
-    disposition: disposition.value,
-    filename:
-      textParam(head.first.get('content-disposition'), 'filename', charset) ??
-      textParam(head.first.get('content-type'), 'name', charset),
-    children: [],
-    margins: [],
-    embedded: undefined,
-  };
-}
-
 function isMessageFile(part: Part): boolean {
   return part.type === 'application/octet-stream' && /\.eml$/i.test(part.filename ?? '');
-}
-
-function parseValue(raw: string | undefined): { value: string; params: Record<string, string> } {
-  if (!raw) return { value: '', params: {} };
-  // A missing semicolon would hide the parameter after it.
-  // RFC 2045 section 5.1 allows comments and spaces between the tokens; in a file name, brackets are meant.
-  const mended = raw
-    .replace(/^(?:\([^()]*\)\s*)?([\w.+-]+)\s*\/\s*/, '$1/')
-    .replace(/^([\w.+-]+\/[\w.+-]+)[ \t]+(?=[\w*-]+=)/, '$1;')
-    .replace(/\b((?:boundary|charset|format|delsp)=[^\s";]{1,200})\s+\([^()]*\)/gi, '$1');
-  const { value, params } = libmime.parseHeaderValue(mended);
-  return { value: value.toLowerCase(), params };
-}
-
-/** 8-bit text is decoded before the value is split, because a double-byte character may end in a backslash. */
-function textParam(raw: string | undefined, name: string, charset: string | undefined): string | null {
-  if (!raw?.toLowerCase().includes(name)) return null;
-  const value = parseValue(headerText(raw, charset)).params[name];
-  return value ? decodeWords(value) : null;
 }
 
 /** The declared boundary; or if no line has that, the one that the body plainly uses. */

@@ -1,5 +1,5 @@
 import { isText } from '../mime/content.js';
-import type { Part } from '../mime/structure.js';
+import type { Part } from '../mime/part.js';
 
 /** A smaller body saves less by being shared than it loses by being compressed alone. */
 const MIN_SHARED_BYTES = 16 * 1024;
@@ -23,20 +23,21 @@ export function cutOriginal(length: number, root: Part | undefined): Cut[] {
       cuts.push({ start, end: position, isBinary });
     }
   };
-  for (const part of root ? leaves(root) : []) {
+  for (const part of root ? leaves(root, root.bytes) : []) {
     // Mail programs differ in how many line breaks they put before the delimiter.
     let end = Math.min(part.bodyEnd, length);
     while (end > part.bodyStart && (part.bytes[end - 1] === 0x0a || part.bytes[end - 1] === 0x0d)) end--;
     if (end - part.bodyStart < MIN_SHARED_BYTES) continue;
     cutUpTo(part.bodyStart, false);
-    cutUpTo(end, !isText(part) && !part.embedded);
+    cutUpTo(end, !isText(part) && !part.embedded && !part.isWrapper);
   }
   cutUpTo(length, false);
   return cuts;
 }
 
-function* leaves(part: Part): Generator<Part> {
-  if (part.embedded?.bytes === part.bytes) yield* leaves(part.embedded);
-  else if (part.children.length === 0) yield part;
-  for (const child of part.children) yield* leaves(child);
+/** The smallest parts that lie in the original itself. */
+function* leaves(part: Part, bytes: Buffer): Generator<Part> {
+  if (part.embedded?.bytes === bytes) yield* leaves(part.embedded, bytes);
+  else if (part.bytes === bytes && (part.children.length === 0 || part.isWrapper)) yield part;
+  else for (const child of part.children) yield* leaves(child, bytes);
 }

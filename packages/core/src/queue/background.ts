@@ -7,6 +7,9 @@ import { PURGE_SETTING } from '../deletion/pending.js';
 import { purgeSoon, scrub } from '../deletion/purge.js';
 import { startIfDue } from '../enforcement/schedule.js';
 import { isMailkeepError } from '../errors.js';
+import { extractInBackground } from '../extraction/extract.js';
+import { hasFilesToOffer } from '../extraction/offer.js';
+import { reportExtractorHealth } from '../extraction/status.js';
 import { linkOlderMail } from '../links/backfill.js';
 import { sweepBlobs } from '../originals/loose-blobs.js';
 import { rewriteBlobs } from '../originals/rewrite.js';
@@ -35,6 +38,7 @@ function alone(work: Work): Work {
 const JOBS = new Map<string, Work>([
   ['inspect', inspect],
   ['index', alone((scope) => drainBacklog(scope))],
+  ['extract', extractInBackground],
   ['sweep', alone(sweepBlobs)],
   ['purge', alone(purgeSoon)],
   ['scrub', (scope) => scrub(scope)],
@@ -66,6 +70,7 @@ async function inspect(scope: Scope): Promise<void> {
       ...((await listAll(standingQueries)).some(({ pendingToken }) => pendingToken) ? [{ name: 'link' }] : []),
     ],
   );
+  if (await hasFilesToOffer(scope)) jobs.push({ name: 'extract' });
   for (const job of jobs) await queue.enqueue({ ...job, tenantId });
 }
 
@@ -96,6 +101,7 @@ export async function startBackground(kernel: Kernel): Promise<void> {
     await queue.schedule({ name }, cron);
     await queue.enqueue({ name });
   }
+  reportExtractorHealth(kernel);
   startCouriers(kernel);
   startWatching(kernel);
 }

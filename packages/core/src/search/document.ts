@@ -26,7 +26,7 @@ export function documentText(parsed: Searchable, delivered: readonly Address[]):
     cc: addresses(parsed.cc),
     bcc: addresses([...parsed.bcc, ...delivered]),
     filename: terms(parsed.filenames),
-    attachment: terms(parsed.attachmentTexts),
+    attachment: terms(parsed.attachmentTexts.map(({ text }) => text)),
   };
 }
 

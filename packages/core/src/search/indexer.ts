@@ -1,7 +1,9 @@
 import type { Scope } from '../archive/kernel.js';
+import type { MessageRecord } from '../contracts/records.js';
 import type { SearchDocument } from '../contracts/search.js';
 import { notePurge } from '../deletion/pending.js';
 import { messageOf } from '../errors.js';
+import { filesOf } from '../extraction/uses.js';
 import { BATCH_BYTES, ITEM_BYTES } from '../ingest/sightings.js';
 import { groupByWeight, pages } from '../paging.js';
 import { askEngine, checkIndex } from './index-health.js';
@@ -70,7 +72,10 @@ export async function indexFromStore(scope: Scope, ids: string[]): Promise<Messa
     });
   }
   const failures: MessageFailure[] = [];
-  for (const group of groupByWeight(messages, ({ sizeBytes }) => sizeBytes + ITEM_BYTES, BATCH_BYTES)) {
+  const files = await scope.read((repositories) => filesOf(repositories, messages));
+  const weight = ({ id, sizeBytes }: MessageRecord): number =>
+    (files.get(id) ?? []).reduce((sum, { textBytes }) => sum + textBytes, sizeBytes + ITEM_BYTES);
+  for (const group of groupByWeight(messages, weight, BATCH_BYTES)) {
     const { documents, unreadable } = await refreshMessages(scope, group);
     failures.push(...unreadable, ...(await indexDocuments(scope, documents)));
   }

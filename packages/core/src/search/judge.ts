@@ -23,6 +23,10 @@ export function judgeQuery(query: Query, message: FilterFields & { text?: Search
   }
 }
 
+export function hasAny(terms: string, wanted: readonly TextMatch[]): boolean {
+  return wanted.some((match) => hasPhrase(terms, match));
+}
+
 function hasPhrase(text: string, { terms, prefix }: TextMatch): boolean {
   const phrase = terms.join(' ');
   const isBreak = (at: number): boolean => ' \n'.includes(text[at] ?? ' ');

@@ -3,16 +3,19 @@ import type { Scope } from '../archive/kernel.js';
 import type { MessageRecord } from '../contracts/records.js';
 import type { Query } from '../contracts/search.js';
 import { MailkeepError } from '../errors.js';
+import { extractFor } from '../extraction/extract.js';
 import { EVERYTHING, type Filter } from '../filter/filter.js';
 import { allOf } from '../filter/simplify.js';
 import { threadsIn, withMergedThreads } from '../ingest/threads.js';
 import { groupByWeight, pages } from '../paging.js';
 import { allSources } from '../sources/source.js';
+import { filterFields } from './document.js';
 import { filtersQuery, type SearchFilters } from './filters.js';
 import { askEngine, markMissing } from './index-health.js';
 import { drainBacklog, type MessageFailure } from './indexer.js';
+import { judgeQuery } from './judge.js';
 import { parseQuery } from './parse-query.js';
-import { isFilter, join, namesSources, withSourceIds } from './query.js';
+import { excludesText, isFilter, join, namesSources, readsAttachments, withSourceIds } from './query.js';
 
 /** Parses a query unless that is done, and adds the filters of a search form. */
 export async function compileQuery(scope: Scope, text: string | Query, filters: SearchFilters = {}): Promise<Query> {
@@ -39,21 +42,30 @@ export async function allMatches(scope: Scope, query: Query, filter: Filter = EV
     return { total, pages: pages(scope.read, ({ messages }) => messages, { where, limit: 200 }), unknown: [] };
   }
   await markMissing(scope);
-  const unknown = await drainBacklog(scope);
+  const unextracted = readsAttachments(query) ? await extractFor(scope, filter) : [];
+  const unknown = [
+    ...new Map([...unextracted, ...(await drainBacklog(scope))].map((each) => [each.id, each])).values(),
+  ];
   const ids: string[] = [];
   await askEngine(scope, async () => {
     for await (const entries of scope.search.scan(scope.tenantId, { query, filter })) {
       for (const { id } of entries) ids.push(id);
     }
   });
-  const found = new Set(unknown.length > 0 ? ids : []);
+  // With more text, a match of a query that excludes some may cease to be one.
+  const isSure = !excludesText(query);
+  const found = new Set(unknown.length > 0 && isSure ? ids : []);
   const doubtful = await scope.read(({ messages }) => messages.get(unknown.map(({ id }) => id)));
   const relevant = new Set(
-    doubtful.filter((message) => !found.has(message.id) && passes(filter, message)).map(({ id }) => id),
+    doubtful
+      .filter((message) => !found.has(message.id) && passes(filter, message))
+      .filter((message) => judgeQuery(query, filterFields(message)) !== false)
+      .map(({ id }) => id),
   );
+  const sure = ids.filter((id) => !relevant.has(id));
   return {
-    total: ids.length,
-    pages: byIds(scope, ids.sort(), filter),
+    total: sure.length,
+    pages: byIds(scope, sure.sort(), filter),
     unknown: unknown.filter(({ id }) => relevant.has(id)),
   };
 }

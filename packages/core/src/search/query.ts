@@ -52,3 +52,11 @@ export function withSourceIds(query: Query, sources: readonly { id: string; name
     return { op: 'in', field: leaf.field, values: meant.map(({ id }) => id) };
   });
 }
+
+export function readsAttachments(query: Query): boolean {
+  return leavesOf(query).some((leaf) => leaf.op === 'text' && leaf.fields.includes('attachment'));
+}
+
+export function excludesText(query: Query): boolean {
+  return wantedText(query, true).length > 0;
+}

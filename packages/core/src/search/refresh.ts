@@ -5,6 +5,8 @@ import { appendAudit } from '../audit/chain.js';
 import type { MessageRecord } from '../contracts/records.js';
 import type { SearchDocument } from '../contracts/search.js';
 import { isMailkeepError } from '../errors.js';
+import { withFileTexts } from '../extraction/texts.js';
+import { dropFiles, recordFiles } from '../extraction/uses.js';
 import { announceHolds } from '../holds/hold.js';
 import type { Derived } from '../ingest/derive.js';
 import { parseFailure } from '../ingest/sightings.js';
@@ -14,7 +16,7 @@ import { Originals, orDamage } from '../originals/read.js';
 import { recordText, toDocument } from './document.js';
 import type { MessageFailure } from './indexer.js';
 
-type Rederived = Omit<Derived, 'fields'> & { fields: Partial<Derived['fields']> };
+type Rederived = Omit<Derived, 'fields'> & { fields: Partial<Derived['fields']>; isGuess?: boolean };
 
 export interface Refreshed {
   documents: SearchDocument[];
@@ -34,6 +36,11 @@ export async function refreshMessages(scope: Scope, messages: readonly MessageRe
     }),
   );
 
+  const texts = await scope.fileTexts.of(
+    scope,
+    parsed.flatMap(({ files }) => files),
+  );
+
   const { documents, holdChanges } = await scope.write(async (repositories) => {
     const current = new Map((await repositories.messages.get(messages.map(({ id }) => id))).map((m) => [m.id, m]));
     // One that changed meanwhile is in the backlog again, and is read anew.
@@ -47,9 +54,18 @@ export async function refreshMessages(scope: Scope, messages: readonly MessageRe
     for (const message of moved) current.set(message.id, message);
 
     const corrected: MessageRecord[] = [];
-    const result = unchanged.map(({ before, fields, text }) => {
-      const stored = current.get(before.id) as MessageRecord;
-      const message = { ...stored, ...fields };
+    const read = new Map(unchanged.flatMap((each) => (each.isGuess ? [] : [[each.before.id, each] as const])));
+    await dropFiles(repositories, [...read.keys()], read);
+    const files = await recordFiles(scope, repositories, read);
+    const unfinished = new Set<string>();
+    const result = unchanged.flatMap((derived) => {
+      const stored = current.get(derived.before.id) as MessageRecord;
+      const fields = { ...stored, ...derived.fields };
+      const { text, isTextCut, isBehind, isPending } = withFileTexts(scope, { ...derived, fields }, files, texts);
+      // It stays in the backlog.
+      if (isBehind) return [];
+      if (isPending) unfinished.add(stored.id);
+      const message = { ...fields, isTextCut };
       if (!isDeepStrictEqual(message, stored))
         corrected.push(Object.assign(message, { revision: stored.revision + 1 }));
       return toDocument(message, text);
@@ -62,7 +78,7 @@ export async function refreshMessages(scope: Scope, messages: readonly MessageRe
         { actionType: 'REINDEX', targetType: 'SystemEvent', targetId: null, details: { corrected: ids } },
       ]);
     }
-    return { documents: result, holdChanges: await linkArrivals(scope, repositories, result) };
+    return { documents: result, holdChanges: await linkArrivals(scope, repositories, result, unfinished) };
   });
   announceHolds(scope, holdChanges);
   return { documents: documents.sort((a, b) => (a.id < b.id ? -1 : 1)), unreadable };
@@ -74,7 +90,9 @@ async function rederive(scope: Scope, originals: Originals, message: MessageReco
   const attempt = async (failure?: string): Promise<Rederived | string> => {
     const bytes = await orDamage(originals.whole(message));
     if (isMailkeepError(bytes)) {
-      return bytes.code === 'KEY_DESTROYED' ? { fields: {}, threadKeys: [], text: recordText(message) } : bytes.message;
+      return bytes.code === 'KEY_DESTROYED'
+        ? { fields: {}, threadKeys: [], files: [], text: recordText(message), isGuess: true }
+        : bytes.message;
     }
     const circumstances = { sourceTime, envelopeRecipients, archivedAt };
     return scope.workers

@@ -1,20 +1,19 @@
 import { z } from 'zod';
 import { allowedMail, passes } from '../access/mail.js';
-import { allDone } from '../all-done.js';
 import type { Scope } from '../archive/kernel.js';
 import { recordRead } from '../audit/shared.js';
-import type { MessageRecord } from '../contracts/records.js';
-import type { SortOrder, TextMatch } from '../contracts/search.js';
+import type { Attachment, MessageRecord } from '../contracts/records.js';
+import type { SortOrder } from '../contracts/search.js';
 import { parseOptions } from '../errors.js';
 import type { Filter } from '../filter/filter.js';
 import { filterSchema } from '../filter/normalize.js';
 import { allOf, isEverything } from '../filter/simplify.js';
 import { type Email, emailsOf } from '../messages/email.js';
-import { Originals, READ_AHEAD_BYTES, readWeight } from '../originals/read.js';
-import { decodeCursor, encodeCursor, groupByWeight, numberedPages, type PageOptions } from '../paging.js';
+import { decodeCursor, encodeCursor, numberedPages, type PageOptions } from '../paging.js';
 import { type SearchFilters, searchFiltersSchema } from './filters.js';
 import { askEngine, checkIndex } from './index-health.js';
 import { compileQuery } from './matches.js';
+import { passagesOf } from './passages.js';
 import { wantedText } from './query.js';
 import type { Snippet } from './snippet.js';
 
@@ -34,6 +33,8 @@ export interface SearchOptions extends PageOptions, SearchFilters {
 export interface Hit extends Email {
   /** `null` if snippets are off or the original cannot be read. */
   snippet: Snippet | null;
+  /** The attachments whose name or text has something that the query asks for. Empty if snippets are off. */
+  matchedAttachments: Pick<Attachment, 'id' | 'filename'>[];
   /** With `collapse`, the ids of the hits folded into this one. */
   copies: string[];
 }
@@ -44,6 +45,8 @@ export interface SearchPage {
   nextCursor: string | null;
   /** Messages that are archived, but may be missing from this result. */
   unindexed: number;
+  /** Attachments whose text is not searchable yet. */
+  unextracted: number;
 }
 
 /** Deleted mail that is still in the index is kept out of the total, up to this many. It is never among the hits. */
@@ -75,7 +78,8 @@ export async function search(scope: Scope, text = '', options: SearchOptions = {
 
   await checkIndex(scope);
   // Counted first: a message indexed during the query must not be missing from both the hits and this count.
-  const { unindexed, deleted } = await scope.read(async ({ backlog }) => ({
+  const { unindexed, unextracted, deleted } = await scope.read(async ({ backlog, fileUses }) => ({
+    unextracted: await fileUses.count({ pendingIn: allowed }),
     unindexed: await backlog.count(allowed),
     deleted: (await backlog.list({ where: 'deleted', limit: MAX_LEFT_OUT })).map(({ messageId }) => messageId),
   }));
@@ -111,7 +115,7 @@ export async function search(scope: Scope, text = '', options: SearchOptions = {
   }
   const shown = [...groups.values()];
   const passages = snippets
-    ? await snippetsOf(
+    ? await passagesOf(
         scope,
         shown.map(({ message }) => message),
         wantedText(query),
@@ -125,28 +129,14 @@ export async function search(scope: Scope, text = '', options: SearchOptions = {
   const next =
     last && (sort === 'relevance' ? { offset: offset + limit } : { after: { id: last.id, sentAt: last.sentAt } });
   return {
-    hits: emails.map((email, i) => ({ ...email, snippet: passages[i] ?? null, copies: shown[i]?.copies ?? [] })),
+    hits: emails.map((email, i) => ({
+      ...email,
+      ...(passages[i] ?? { snippet: null, matchedAttachments: [] }),
+      copies: shown[i]?.copies ?? [],
+    })),
     total,
     nextCursor: next ? encodeCursor({ sort, ...next }) : null,
     unindexed,
+    unextracted,
   };
-}
-
-/** The index keeps no copy of the text, so a snippet comes from the original. */
-async function snippetsOf(scope: Scope, messages: MessageRecord[], wanted: TextMatch[]): Promise<(Snippet | null)[]> {
-  const originals = await Originals.of(scope, messages);
-  const snippetOf = async (message: MessageRecord): Promise<Snippet | null> => {
-    try {
-      const bytes = await originals.textOnly(message);
-      return await scope.workers.run('snippet', { bytes, limits: scope.limits, wanted });
-    } catch (error) {
-      scope.events.fail(error, scope.tenantId, 'Could not read a hit for its snippet');
-      return null;
-    }
-  };
-  const snippets: (Snippet | null)[] = [];
-  for (const group of groupByWeight(messages, readWeight, READ_AHEAD_BYTES)) {
-    snippets.push(...(await allDone(group.map(snippetOf))));
-  }
-  return snippets;
 }

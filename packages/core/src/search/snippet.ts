@@ -11,7 +11,7 @@ export interface Snippet {
 const LENGTH = 200;
 const LEAD = 50;
 /** Bounds the time that one hit can take. */
-const MAX_SCANNED_LENGTH = 1_000_000;
+export const MAX_SCANNED_LENGTH = 1_000_000;
 
 /** A passage around the first match in the first text that has one, or else the start of the first text. */
 export function makeSnippet(texts: readonly string[], wanted: readonly TextMatch[]): Snippet {

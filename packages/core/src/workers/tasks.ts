@@ -1,13 +1,22 @@
 // The entry of the worker threads: everything that parses, hashes or compresses a message.
 import { move, transferableSymbol, valueSymbol } from 'piscina';
+import type { ExtractorInput } from '../contracts/extractor.js';
 import type { TextMatch } from '../contracts/search.js';
+import type { FileText } from '../extraction/texts.js';
+import { sha256 } from '../hash.js';
 import { type Circumstances, type Derived, derive } from '../ingest/derive.js';
 import { type PrepareRequest, type PrepareResult, prepareParcel } from '../ingest/prepare.js';
 import type { EmailDetail } from '../messages/email.js';
-import { attachmentParts, contentOf } from '../mime/content.js';
+import { attachmentParts, everyFile } from '../mime/content.js';
 import { displayHtml } from '../mime/display.js';
 import { listHeaders, type ParseLimits, parseMessage } from '../mime/parse.js';
-import { makeSnippet, type Snippet } from '../search/snippet.js';
+import { contentOf } from '../mime/part.js';
+import { encodeBlob } from '../originals/blob-format.js';
+import type { NewChunk } from '../originals/stage.js';
+import { hasAny } from '../search/judge.js';
+import { MAX_SCANNED_LENGTH, makeSnippet, type Snippet } from '../search/snippet.js';
+import { termsOf } from '../search/words.js';
+import { cleanText, cutToBytes } from '../text.js';
 import { asBuffer, pack } from './bytes.js';
 
 export { tryPattern } from '../retention/try-pattern.js';
@@ -38,9 +47,48 @@ export function view({ bytes, limits }: Request): Pick<EmailDetail, 'text' | 'ht
   return { text: parsed.text, html: displayHtml(parsed, limits.maxIndexedTextBytes), headers: listHeaders(parsed) };
 }
 
-export function snippet({ bytes, limits, wanted }: Request & { wanted: TextMatch[] }): Snippet {
+/** `fileText` is the text of a file that is known to match. */
+export function passage({ bytes, limits, wanted, fileText }: Request & { wanted: TextMatch[]; fileText: string }): {
+  snippet: Snippet;
+  attachmentIds: string[];
+} {
   const { text, bodies, attachmentTexts } = parseMessage(asBuffer(bytes), limits);
-  return makeSnippet([text, ...bodies.filter((body) => body !== text), ...attachmentTexts], wanted);
+  const sought = wanted.filter(({ fields }) => fields.includes('attachment'));
+  const matched = attachmentTexts.filter((each) => sought.length > 0 && hasAny(termsOf(each.text), sought));
+  const texts = [
+    text,
+    ...bodies.filter((body) => body !== text),
+    ...attachmentTexts.map((each) => each.text),
+    fileText,
+  ];
+  return { snippet: makeSnippet(texts, wanted), attachmentIds: matched.map(({ attachmentId }) => attachmentId) };
+}
+
+/** The file with this hash, wherever it lies in the message. */
+export function file({
+  bytes,
+  limits,
+  hash,
+}: Request & { hash: string }): Pick<ExtractorInput, 'bytes' | 'filename' | 'mimeType'> | null {
+  for (const part of everyFile(parseMessage(asBuffer(bytes), { ...limits, maxIndexedTextBytes: 0 }).root)) {
+    const content = contentOf(part);
+    if (sha256(content) === hash)
+      return handOver({ bytes: pack([content]), filename: part.filename, mimeType: part.type });
+  }
+  return null;
+}
+
+/** An extractor's text as a chunk. */
+export function textChunk({ text, maxBytes }: { text: string; maxBytes: number }): NewChunk & { isCut: boolean } {
+  const kept = cutToBytes(text, maxBytes);
+  const chunk = Buffer.from(cleanText(kept));
+  const blob = pack(encodeBlob(chunk, false));
+  return { hash: sha256(chunk), sizeBytes: chunk.length, blob, isCut: kept.length < text.length };
+}
+
+export function readText({ bytes }: { bytes: Uint8Array }): FileText {
+  const text = asBuffer(bytes).toString();
+  return { start: text.slice(0, MAX_SCANNED_LENGTH), terms: termsOf(text) };
 }
 
 export function attachment({ bytes, limits, index }: Request & { index: number }): {
@@ -53,5 +101,5 @@ export function attachment({ bytes, limits, index }: Request & { index: number }
 }
 
 export function attachmentHashes({ bytes, limits }: Request): string[] {
-  return parseMessage(asBuffer(bytes), { ...limits, maxIndexedTextBytes: 0 }).attachments.map(({ sha256 }) => sha256);
+  return parseMessage(asBuffer(bytes), { ...limits, maxIndexedTextBytes: 0 }).attachments.map((each) => each.sha256);
 }

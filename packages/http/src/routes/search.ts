@@ -25,6 +25,7 @@ const searchPage = z
     nextCursor: z.string().nullable(),
     processingTimeMs: count,
     unindexed: count.describe('Messages that may be missing from the result'),
+    unextracted: count.describe('Attachments whose text is not searchable yet'),
   })
   .meta({ id: 'SearchPage' });
 

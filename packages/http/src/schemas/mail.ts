@@ -25,6 +25,7 @@ const emailShape = {
   fingerprint: z.string(),
   parseError: z.string().nullable(),
   isTextCut: z.boolean(),
+  isEncrypted: z.boolean().describe('Its content is not searchable'),
   isReconstructed: z.boolean(),
 };
 
@@ -37,6 +38,7 @@ export const hit: z.ZodType<Hit> = z
       .object({ text: z.string(), matches: z.array(z.object({ start: count, end: count })) })
       .nullable()
       .describe('Plain text. Offsets count UTF-16 code units'),
+    matchedAttachments: z.array(z.object({ id: z.string(), filename: z.string().nullable() })),
     copies: z.array(id),
   })
   .meta({ id: 'Hit' });
@@ -56,6 +58,8 @@ export const emailDetail: z.ZodType<EmailDetail> = z
         sha256: z.string(),
         contentId: z.string().nullable(),
         isInline: z.boolean(),
+        textState: z.enum(['pending', 'extracted', 'cut', 'too_large', 'encrypted', 'unsupported', 'failed']),
+        textReason: z.string().nullable(),
       }),
     ),
     thread: z.array(email),
