@@ -1,0 +1,40 @@
+import { ReaderProcess } from './reader-process.js';
+
+const IDLE_MS = 5000;
+
+/** A process for each file being read. One is kept for a moment, since starting it takes longer than reading an MSG. */
+export class ReaderPool {
+  readonly #maxHeapMb: number;
+  #idle?: ReaderProcess;
+  #timer?: NodeJS.Timeout;
+
+  constructor(maxHeapMb: number) {
+    this.#maxHeapMb = maxHeapMb;
+  }
+
+  take(): ReaderProcess {
+    const idle = this.#takeIdle();
+    return idle?.isAlive ? idle : new ReaderProcess(this.#maxHeapMb);
+  }
+
+  async giveBack(reader: ReaderProcess): Promise<void> {
+    const isClosed = await reader.ask({ type: 'close' }, IDLE_MS).then(
+      () => true,
+      () => false,
+    );
+    if (!isClosed || this.#idle) return reader.end();
+    this.#idle = reader;
+    this.#timer = setTimeout(() => void this.close(), IDLE_MS).unref();
+  }
+
+  async close(): Promise<void> {
+    await this.#takeIdle()?.end();
+  }
+
+  #takeIdle(): ReaderProcess | undefined {
+    const idle = this.#idle;
+    this.#idle = undefined;
+    clearTimeout(this.#timer);
+    return idle;
+  }
+}

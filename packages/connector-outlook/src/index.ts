@@ -1,0 +1,2 @@
+export type { OutlookOptions } from './options.js';
+export { outlook } from './outlook.js';
