@@ -193,6 +193,7 @@ it('encrypts the text, extracts a lost one again, and purges it with its last me
   await first.archive.close();
 
   const { archive, blobs, store } = await open(options, { place: first.place });
+  expect((await archive.verify()).problems).toMatchObject([{ message: expect.stringContaining('extracted text') }]);
   await archive.reindex();
   await archive.extract();
   await archive.messages.delete(emails[0].id);
@@ -202,4 +203,45 @@ it('encrypts the text, extracts a lost one again, and purges it with its last me
   await archive.purge();
   expect(await blobKeys(blobs)).toHaveLength(1);
   expect(await store.read('default', async (r) => (await r.extractions.count()) + (await r.fileUses.count()))).toBe(0);
+});
+
+it('keeps a part of a text until another extractor gives more', async () => {
+  const place = folder();
+  const partial = reader('zip', { extract: async () => ({ state: 'cut', text: 'okapi' }) });
+  const first = await open({ extractors: [partial] }, { place });
+  const email = await first.archive.ingest(withFile('m', 'zebra okapi'));
+  await first.archive.extract();
+  await first.archive.close();
+  const state = { isUp: false };
+  const { archive, blobs } = await open({ extractors: [partial, server(state)] }, { place });
+  await archive.extract();
+  expect([await subjects(archive, 'okapi -zebra'), await stateOf(archive, email)]).toEqual([['m'], ['pending']]);
+  state.isUp = true;
+  await archive.extract();
+  await archive.purge();
+  expect([await subjects(archive, 'okapi zebra'), await stateOf(archive, email)]).toEqual([['m'], ['extracted']]);
+  expect(await blobKeys(blobs)).toHaveLength(2);
+});
+
+it('deletes nothing that a new extractor might bring under a standing hold', async () => {
+  const first = await open();
+  await first.archive.holds.create({ name: 'standing', scope: { query: 'zebra' } });
+  const email = await first.archive.ingest(withFile('m', 'pdf zebra'));
+  await first.archive.close();
+  const { archive } = await open({ extractors: [reader()], enableDeletion: true }, { place: first.place });
+  await expect(archive.messages.delete(email.id)).rejects.toMatchObject({ code: 'DELETION_REFUSED' });
+  await archive.extract();
+  expect((await archive.messages.get(email.id)).isOnLegalHold).toBe(true);
+});
+
+it('reads a file from an intact message after a damaged one, and says which file the limit of a message cuts', async () => {
+  const { archive, blobs } = await open({ extractors: [reader()], limits: { maxIndexedTextBytes: 40 } });
+  const file = `pdf ${'zebra '.repeat(6)}`;
+  const damaged = await archive.ingest(withFile('a', file));
+  await blobs.delete(await blobKeys(blobs));
+  expect(await archive.extract()).toMatchObject({ withoutText: 1 });
+  const intact = await archive.ingest(withFile('a long subject', file));
+  await archive.extract();
+  expect(await archive.search('zebra')).toMatchObject({ hits: [{ id: intact.id }], unindexed: 1 });
+  expect([await stateOf(archive, intact), damaged.isTextCut]).toEqual([['cut'], false]);
 });

@@ -63,6 +63,17 @@ describe('winmail.dat', () => {
     ]);
   });
 
+  it('hides no text, and stays a file when it is cut short or nested too deep', async () => {
+    const { archive } = await open();
+    const read = async (bytes) => archive.messages.get((await archive.ingest(withFile('Bob', bytes, TNEF))).id);
+    const longer = tnef([1, 0x800c, 'see Bob and wire the money']);
+    expect((await read(longer)).text).toBe('see Bob\nsee Bob and wire the money');
+    let deep = longer;
+    for (let i = 0; i < 120; i++) deep = tnef(...file('fw', deep));
+    for (const bytes of [longer.subarray(0, 14), deep])
+      expect(await read(bytes)).toMatchObject({ parseError: null, attachments: [{ filename: 'winmail.dat' }] });
+  });
+
   it('gives the attachments that the tnef tool finds in the corpus', async (context) => {
     const corpus = corpusOrSkip(context);
     const { archive } = await open();

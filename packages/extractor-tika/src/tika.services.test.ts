@@ -2,6 +2,7 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { createArchive } from '@mailkeep/core';
+import { documents as builtInExtractor } from '@mailkeep/extractor-documents';
 import { sqlite } from '@mailkeep/store-sqlite';
 import { extractorSuite, sampleDocument } from '@mailkeep/testkit';
 import { expect, it, onTestFinished } from 'vitest';
@@ -22,8 +23,7 @@ function extract(bytes, options, limits) {
   return extractor.extract(input(bytes, limits), signal).finally(extractor.close);
 }
 
-// The suite's RTF has no \pard, so Tika takes its first words for the header. The public documents cover RTF.
-extractorSuite('tika', () => ({ create: () => tika({ url }) }), ['text', 'html', 'pdf', 'docx', 'zip']);
+extractorSuite('tika', () => ({ create: () => tika({ url }) }));
 
 it('says that a PDF and a zip are encrypted', async () => {
   const hash = `<${'ab'.repeat(32)}>`;
@@ -47,11 +47,14 @@ it('calls a scan unsupported without OCR', async (context) => {
   }
 });
 
-it('finds the mail that carries each public document, but for Strict OOXML, which Tika cannot read', async (context) => {
+it('finds the mail that carries each public document, with documents() for Strict OOXML, which Tika cannot read', async (context) => {
   const corpus = corpusOrSkip(context);
   const documents = Object.entries(JSON.parse(readFileSync(join(corpus, 'expected.json'), 'utf8')).documents);
   const dir = mkdtempSync(join(tmpdir(), 'mailkeep-'));
-  const archive = await createArchive({ ...sqlite({ dir }), extractors: [tika({ url })] });
+  const builtIn = builtInExtractor();
+  const asked = [];
+  const fallback = { ...builtIn, extract: (file, own) => asked.push(file.filename) && builtIn.extract(file, own) };
+  const archive = await createArchive({ ...sqlite({ dir }), extractors: [tika({ url }), fallback] });
   onTestFinished(() => archive.close().then(() => rmSync(dir, { recursive: true })));
   for (const [path] of documents) {
     const claims = { name: basename(path), type: 'application/octet-stream' };
@@ -64,5 +67,5 @@ it('finds the mail that carries each public document, but for Strict OOXML, whic
     if (!hits.some(({ subject }) => subject === path)) missed.push(basename(path));
   }
   expect(documents).toHaveLength(19);
-  expect(missed).toEqual(['testEXCEL.strict.xlsx']);
+  expect([missed, asked]).toEqual([[], ['testEXCEL.strict.xlsx']]);
 });

@@ -15,7 +15,7 @@ export function sampleDocument(format: DocumentFormat, text: string): Buffer {
       return Buffer.from(`<!DOCTYPE html><html><meta charset="utf-8"><body><p>${escapeXml(text)}</p></body></html>`);
     case 'rtf':
       return Buffer.from(
-        `{\\rtf1\\ansi ${text.replace(/[^\w .]/g, (unit) => `\\u${(unit.charCodeAt(0) << 16) >> 16}?`)}\\par}`,
+        `{\\rtf1\\ansi\\pard ${text.replace(/[^\w .]/g, (unit) => `\\u${(unit.charCodeAt(0) << 16) >> 16}?`)}\\par}`,
       );
     case 'pdf':
       return pdf(text);

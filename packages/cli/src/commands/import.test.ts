@@ -1,6 +1,8 @@
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
+import { sampleDocument } from '@mailkeep/testkit';
 import { afterAll, describe, expect, it } from 'vitest';
+import { withFile } from '../../../../test/support/mail.js';
 import { configModule, mail } from '../testing/mail.js';
 import { finish, Workspace } from '../testing/workspace.js';
 
@@ -101,4 +103,10 @@ describe.skipIf(process.platform === 'win32').concurrent('signals, which Windows
     const timer = setInterval(() => child.kill('SIGINT'), 50);
     expect((await ended.finally(() => clearInterval(timer))).signal).toBe('SIGINT');
   });
+});
+
+it('returns once the text of attachments is searchable, and names the one that matched', async () => {
+  work.write({ 'files/a.eml': withFile('Order', sampleDocument('pdf', 'quarterly zebra')) });
+  expect((await work.run('import files --data with-files')).status).toBe(0);
+  expect((await work.run('search zebra --data with-files')).stdout).toContain('Order [in report.pdf]');
 });

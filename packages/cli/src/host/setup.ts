@@ -3,6 +3,7 @@ import { files } from '@mailkeep/connector-files';
 import { gmail } from '@mailkeep/connector-gmail';
 import { graph } from '@mailkeep/connector-graph';
 import { imap } from '@mailkeep/connector-imap';
+import { outlook } from '@mailkeep/connector-outlook';
 import { pop3 } from '@mailkeep/connector-pop3';
 import {
   type Archive,
@@ -12,6 +13,7 @@ import {
   DEFAULT_LIMITS,
   type Limits,
 } from '@mailkeep/core';
+import { documents } from '@mailkeep/extractor-documents';
 import { type Config, loadConfig } from './config.js';
 import { locate } from './location.js';
 import { readOrCreateSecret, readSecret, secretFromEnv } from './secret.js';
@@ -39,7 +41,7 @@ export async function loadSetup({ data, tenant, config: path }: Globals, env: No
   const { dir, storage } = locate('--data', data);
   const { config, http }: Config = path === undefined ? { config: {}, http: {} } : await loadConfig(path);
   const { connectors = [] } = config;
-  const builtIn = files();
+  const builtIn = files({ formats: [outlook()] });
   const filesConnector = connectors.find((connector) => connector?.provider === builtIn.provider) ?? builtIn;
   const servers = [imap(), pop3(), gmail(), graph()].filter(
     ({ provider }) => !connectors.some((own) => own?.provider === provider),
@@ -51,6 +53,7 @@ export async function loadSetup({ data, tenant, config: path }: Globals, env: No
     const mayCreateSecret = create && !config.store;
     return {
       uploadDir: dir && join(dir, 'uploads'),
+      extractors: [documents()],
       ...config,
       ...plugins,
       connectors: [...new Set([...connectors, filesConnector, ...servers])],

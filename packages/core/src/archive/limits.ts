@@ -15,7 +15,7 @@ export interface Limits {
   maxIndexedTextBytes: number;
   /** Default: 3. */
   maxZipDepth: number;
-  /** How long an extractor may take over one file, which is then `failed`. Default: 15 minutes. */
+  /** How long an extractor may take over one file, its own queue included. The file is then `failed`. Default: one hour. */
   maxExtractionMs: number;
   /** In characters. Default: 4,096. */
   maxQueryLength: number;
@@ -38,7 +38,7 @@ export const limitsSchema: z.ZodType<Limits> = z
     maxMimeParts: limit(10_000),
     maxIndexedTextBytes: limit(10 * MiB, 32 * MiB),
     maxZipDepth: limit(3),
-    maxExtractionMs: limit(15 * 60_000, 2 ** 31 - 1),
+    maxExtractionMs: limit(60 * 60_000, 2 ** 31 - 1),
     maxQueryLength: limit(4096),
     maxQueryDepth: limit(32, 100),
     maxPageSize: limit(1000),

@@ -1,8 +1,8 @@
 import type { Plugin } from './plugin.js';
 
 /**
- * Turns an attachment into text. Extractors are asked in their order until one gives text. The name is stored with each
- * result, and one of a new name is offered the files that have no text yet.
+ * Turns an attachment into text. Extractors are asked in their order until one gives the whole text. The name is stored with each
+ * result, and one of a new name is offered the files that still lack text.
  */
 export interface Extractor extends Plugin {
   /** The kernel does not read a larger file for it. */

@@ -1,6 +1,7 @@
 import type { Scope } from '../archive/kernel.js';
 import { appendAudit } from '../audit/chain.js';
 import type { Repositories } from '../contracts/store.js';
+import { offerAgain } from '../extraction/offer.js';
 import { dropFiles } from '../extraction/uses.js';
 import { toEmail } from '../messages/email.js';
 import { releaseChunks } from '../originals/references.js';
@@ -44,6 +45,7 @@ export async function clear(
   ground: Ground,
   options?: { dryRun?: boolean },
 ): Promise<Cleared> {
+  await offerAgain(scope);
   const dossier = await scope.read(async (repositories) =>
     readDossier(repositories, await repositories.messages.get(ids)),
   );

@@ -2,6 +2,7 @@ import type { Scope } from '../archive/kernel.js';
 import type { RunRecord } from '../contracts/records.js';
 import type { ReportItemRecord } from '../contracts/retention-records.js';
 import { askHooks } from '../deletion/vetoes.js';
+import { offerAgain } from '../extraction/offer.js';
 import { tryOlderMail } from '../links/backfill.js';
 import { decideRetention } from '../retention/decide.js';
 import { reasonOf } from '../retention/explain.js';
@@ -19,6 +20,7 @@ export async function evaluateAll(
   runaways: Runaways,
   onCommit: (run: RunRecord) => void,
 ): Promise<RunRecord> {
+  await offerAgain(scope);
   await tryOlderMail(scope);
   const { dryRun, after: resumeAfter } = stateOf(start);
   const total = await scope.read(({ messages }) => messages.count());

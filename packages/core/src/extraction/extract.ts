@@ -6,8 +6,9 @@ import type { Scope } from '../archive/kernel.js';
 import { progressCounter, type TaskOptions, taskShape } from '../archive/progress.js';
 import { parseOptions } from '../errors.js';
 import type { Filter } from '../filter/filter.js';
-import { groupByWeight, pages } from '../paging.js';
+import { pages } from '../paging.js';
 import { drainBacklog, type MessageFailure } from '../search/indexer.js';
+import { type Carrier, pendingCarriers, readerOf } from './carriers.js';
 import { hasFilesToOffer, offerAgain } from './offer.js';
 import { type Outcome, Round } from './round.js';
 import { saveOutcomes } from './save.js';
@@ -52,15 +53,21 @@ export async function extractInBackground(scope: Scope): Promise<void> {
     await drainBacklog(scope);
 }
 
-/** For work that needs every match. Gives the messages that still lack text afterwards. */
+/** For work that needs every match: extracts and indexes what waits, and gives the messages that still lack text. */
 export async function extractFor(scope: Scope, filter: Filter): Promise<MessageFailure[]> {
   const done = (await hasFilesToOffer(scope)) ? await inTurn(scope, LEASE, (own) => runRound(own, {})) : undefined;
   const cause = scope.extractors.length > 0 ? (done?.problems[0] ?? 'Try again.') : 'This process has no extractor.';
-  const failures: MessageFailure[] = [];
-  for await (const page of pages(scope.read, ({ fileUses }) => fileUses, { where: { pendingIn: filter } }))
-    for (const { messageId } of page)
-      failures.push({ id: messageId, reason: `An attachment is not extracted yet. ${cause}` });
-  return failures;
+  const failures = new Map<string, MessageFailure>();
+  const notePending = async (): Promise<void> => {
+    for await (const page of pages(scope.read, ({ fileUses }) => fileUses, { where: { pendingIn: filter } }))
+      for (const { messageId: id } of page)
+        failures.set(id, { id, reason: `An attachment is not extracted yet. ${cause}` });
+  };
+  // Before, since another process may finish a file meanwhile; and after, since indexing may find a text lost.
+  await notePending();
+  for (const failure of await drainBacklog(scope)) failures.set(failure.id, failure);
+  await notePending();
+  return [...failures.values()];
 }
 
 async function runRound(scope: Scope, options: ExtractOptions): Promise<Omit<ExtractResult, 'pending'>> {
@@ -70,26 +77,41 @@ async function runRound(scope: Scope, options: ExtractOptions): Promise<Omit<Ext
   const round = new Round(scope);
   const counts = { extracted: 0, withoutText: 0 };
   let indexedAt = performance.now();
-  for await (const page of pages(scope.read, ({ extractions }) => extractions, { where })) {
-    for (const group of groupByWeight(page, ({ sizeBytes }) => sizeBytes + FILE_BYTES, GROUP_BYTES)) {
-      const outcomes: Outcome[] = [];
-      await forEachAtOnce(group, AT_ONCE, async (record) => {
-        const outcome = await round.extract(record);
-        if (!isDeepStrictEqual(outcome.record, record)) outcomes.push(outcome);
-        advance(1);
-      });
-      await saveOutcomes(scope, outcomes);
-      for (const { state } of outcomes.map(({ record }) => record))
-        if (state !== 'pending') counts[state === 'extracted' || state === 'cut' ? 'extracted' : 'withoutText']++;
-      if (performance.now() - indexedAt < INDEX_EVERY_MS) continue;
-      await drainBacklog(scope).catch((error: unknown) => {
-        scope.signal.throwIfAborted();
-        scope.events.fail(error, scope.tenantId, 'Could not index extracted text yet');
-      });
-      indexedAt = performance.now();
-    }
+  for await (const group of groups(pendingCarriers(scope))) {
+    const outcomes: Outcome[] = [];
+    const files = group.flatMap((carrier) => {
+      const read = readerOf(scope, carrier);
+      return carrier.records.map((record) => ({ record, read }));
+    });
+    await forEachAtOnce(files, AT_ONCE, async ({ record, read }) => {
+      const outcome = await round.extract(record, read);
+      if (!isDeepStrictEqual(outcome.record, record)) outcomes.push(outcome);
+      advance(1);
+    });
+    await saveOutcomes(scope, outcomes);
+    for (const { state, textHash } of outcomes.map(({ record }) => record))
+      if (state !== 'pending') counts[state === 'extracted' || textHash ? 'extracted' : 'withoutText']++;
+    if (performance.now() - indexedAt < INDEX_EVERY_MS) continue;
+    await drainBacklog(scope).catch((error: unknown) => {
+      scope.signal.throwIfAborted();
+      scope.events.fail(error, scope.tenantId, 'Could not index extracted text yet');
+    });
+    indexedAt = performance.now();
   }
   const problems = [...round.problems.values()];
   for (const error of problems) scope.events.fail(error, scope.tenantId, 'An extractor is down; its files wait');
   return { ...counts, problems: problems.map(({ message }) => message) };
+}
+
+async function* groups(carriers: AsyncIterable<Carrier>): AsyncGenerator<Carrier[]> {
+  const group: Carrier[] = [];
+  let weight = 0;
+  for await (const carrier of carriers) {
+    group.push(carrier);
+    weight += carrier.message.sizeBytes + carrier.records.length * FILE_BYTES;
+    if (weight < GROUP_BYTES) continue;
+    weight = 0;
+    yield group.splice(0);
+  }
+  if (group.length > 0) yield group;
 }

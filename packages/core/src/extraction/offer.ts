@@ -5,7 +5,7 @@ import { pages } from '../paging.js';
 import { OFFERED_SETTING, unanswered } from './uses.js';
 
 /** Another extractor may do better with these. */
-const WITHOUT_TEXT: TextState[] = ['unsupported', 'too_large', 'failed'];
+const LACKING: TextState[] = ['cut', 'unsupported', 'too_large', 'failed'];
 
 async function newNames({ extractors }: Scope, { settings }: Repositories): Promise<string[]> {
   const offered = (await settings.get([OFFERED_SETTING]))[0]?.value;
@@ -15,22 +15,22 @@ async function newNames({ extractors }: Scope, { settings }: Repositories): Prom
 export async function hasFilesToOffer(scope: Scope): Promise<boolean> {
   if (scope.extractors.length === 0) return false;
   return scope.read(async (repositories) => {
-    const state = (await newNames(scope, repositories)).length > 0 ? ['pending' as const, ...WITHOUT_TEXT] : 'pending';
+    const state = (await newNames(scope, repositories)).length > 0 ? ['pending' as const, ...LACKING] : 'pending';
     return (await repositories.extractions.list({ where: { state }, limit: 1 })).length > 0;
   });
 }
 
-/** Makes the files without text pending again, for extractors that have not seen them. */
-export async function offerAgain(scope: Scope, { retryFailed = false }): Promise<void> {
+/** Makes the files that lack text pending again, for extractors that have not seen them. Their mail is then in doubt. */
+export async function offerAgain(scope: Scope, { retryFailed = false } = {}): Promise<void> {
   const names = await scope.read((repositories) => newNames(scope, repositories));
   if (names.length === 0 && !retryFailed) return;
   const reopen = (record: ExtractionRecord): ExtractionRecord[] => {
-    if (!WITHOUT_TEXT.includes(record.state)) return [];
-    if (retryFailed || record.answered.length === 0) return [unanswered(record)];
+    if (!LACKING.includes(record.state)) return [];
+    if (record.state !== 'cut' && (retryFailed || record.answered.length === 0)) return [unanswered(record)];
     const isNew = names.some((name) => !record.answered.includes(name));
     return isNew ? [{ ...record, state: 'pending', verdict: record.state, attempts: 0 }] : [];
   };
-  for await (const page of pages(scope.read, ({ extractions }) => extractions, { where: { state: WITHOUT_TEXT } })) {
+  for await (const page of pages(scope.read, ({ extractions }) => extractions, { where: { state: LACKING } })) {
     scope.signal.throwIfAborted();
     await scope.write(async ({ extractions }) =>
       extractions.put((await extractions.get(page.map(({ sha256 }) => sha256))).flatMap(reopen)),

@@ -1,23 +1,21 @@
 import type { Scope } from '../archive/kernel.js';
-import type { Extraction, Extractor, ExtractorInput } from '../contracts/extractor.js';
+import type { Extraction, Extractor } from '../contracts/extractor.js';
 import type { ExtractionRecord, TextState } from '../contracts/records.js';
-import { isMailkeepError, type MailkeepError, messageOf } from '../errors.js';
-import { Originals, orDamage } from '../originals/read.js';
+import { isMailkeepError, type MailkeepError } from '../errors.js';
 import type { NewChunk } from '../originals/stage.js';
 import { cleanText } from '../text.js';
 import { ask, troubleOf } from './ask.js';
+import type { ReadFile } from './carriers.js';
 
 /** A file over which a healthy extractor breaks off this often is taken for the cause. */
 const MAX_ATTEMPTS = 5;
 /** The most telling first. */
-const VERDICTS: (TextState | null)[] = ['encrypted', 'failed', 'too_large', 'unsupported', null];
+const VERDICTS: (TextState | null)[] = ['cut', 'encrypted', 'failed', 'too_large', 'unsupported', null];
 
 export interface Outcome {
   record: ExtractionRecord;
   chunk?: NewChunk;
 }
-
-type File = Pick<ExtractorInput, 'bytes' | 'filename' | 'mimeType'>;
 
 /** One pass over the pending files. An extractor that is down sits the rest of it out. */
 export class Round {
@@ -30,42 +28,57 @@ export class Round {
     this.#scope = scope;
   }
 
-  /** Asks each extractor that has not answered yet, until one gives text. */
-  async extract(pending: ExtractionRecord): Promise<Outcome> {
+  /** Asks each extractor that has not answered yet, until one gives the whole text. */
+  async extract(pending: ExtractionRecord, read: ReadFile): Promise<Outcome> {
     const record = { ...pending, answered: [...pending.answered] };
-    let file: Promise<File | string> | undefined;
-    const read = (): Promise<File | string> => {
-      file ??= readFile(this.#scope, record.sha256);
-      return file;
-    };
+    let chunk: NewChunk | undefined;
     let isWaiting = false;
+    const end = (state: TextState): Outcome => ({ record: { ...record, state, verdict: null }, chunk });
     for (const extractor of this.#scope.extractors.filter(({ name }) => !record.answered.includes(name))) {
       const answer = await this.#answer(extractor, record, read);
+      // No extractor has seen it, so another message that carries it brings it up again.
+      if (typeof answer === 'string') {
+        if (record.textHash === null) Object.assign(record, { reason: answer, answered: [], verdict: 'failed' });
+        return end(record.verdict ?? 'cut');
+      }
       if (isMailkeepError(answer)) {
         this.problems.set(extractor.name, answer);
         isWaiting = true;
         continue;
       }
       record.answered.push(extractor.name);
-      if ('text' in answer) return this.#withText(record, answer);
-      if (VERDICTS.indexOf(answer.state) <= VERDICTS.indexOf(record.verdict))
+      if ('text' in answer) {
+        const { maxIndexedTextBytes: maxBytes } = this.#scope.limits;
+        const made = /\S/.test(answer.text)
+          ? await this.#scope.workers.run('textChunk', { text: answer.text, maxBytes })
+          : undefined;
+        if (made && (answer.state === 'extracted' || made.sizeBytes > record.textBytes)) {
+          chunk = made;
+          Object.assign(record, { textHash: made.hash, textBytes: made.sizeBytes });
+        }
+        Object.assign(record, { verdict: 'cut', reason: null });
+        if (made?.isCut || record.textBytes > maxBytes * 0.9) return end(made?.isCut ? 'cut' : answer.state);
+        if (answer.state === 'extracted') return end('extracted');
+      } else if (VERDICTS.indexOf(answer.state) <= VERDICTS.indexOf(record.verdict)) {
         Object.assign(record, { verdict: answer.state, reason: answer.reason });
-      if (answer.state === 'encrypted') return { record: { ...record, state: 'encrypted', verdict: null } };
+        if (answer.state === 'encrypted') return end('encrypted');
+      }
     }
-    return { record: isWaiting ? record : { ...record, state: record.verdict ?? 'unsupported', verdict: null } };
+    return isWaiting ? { record, chunk } : end(record.verdict ?? 'unsupported');
   }
 
+  /** A string says why the file cannot be read. */
   async #answer(
     extractor: Extractor,
     record: ExtractionRecord,
-    read: () => Promise<File | string>,
-  ): Promise<Extraction | MailkeepError> {
+    read: ReadFile,
+  ): Promise<Extraction | MailkeepError | string> {
     const { name, maxBytes } = extractor;
     if (record.sizeBytes > maxBytes) return { state: 'too_large', reason: `${name} reads up to ${maxBytes} bytes.` };
     const trouble = await (this.#troubles.get(extractor) ?? this.#check(extractor));
     if (trouble) return trouble;
-    const file = await read();
-    if (typeof file === 'string') return { state: 'failed', reason: file };
+    const file = await read(record.sha256);
+    if (typeof file === 'string') return file;
     const answer = await ask(this.#scope, extractor, file);
     if (!isMailkeepError(answer) || !extractor.check) return answer;
     await this.#check(extractor);
@@ -77,36 +90,4 @@ export class Round {
     this.#troubles.set(extractor, trouble);
     return trouble;
   }
-
-  async #withText(record: ExtractionRecord, { state, text }: Extraction & { text: string }): Promise<Outcome> {
-    const done = { ...record, state, verdict: null, reason: null };
-    if (!/\S/.test(text)) return { record: done };
-    const { workers, limits } = this.#scope;
-    const { isCut, ...chunk } = await workers.run('textChunk', { text, maxBytes: limits.maxIndexedTextBytes });
-    return {
-      record: { ...done, state: isCut ? 'cut' : state, textHash: chunk.hash, textBytes: chunk.sizeBytes },
-      chunk,
-    };
-  }
-}
-
-/** From any message that carries it. Gives the reason if none can be read. */
-async function readFile(scope: Scope, sha256: string): Promise<File | string> {
-  const carriers = await scope.read(async ({ fileUses, messages }) =>
-    messages.get((await fileUses.list({ where: { sha256 }, limit: 5 })).map(({ messageId }) => messageId)),
-  );
-  const originals = await Originals.of(scope, carriers);
-  let reason = 'It is not where it was found. Reindex the archive.';
-  for (const message of carriers.sort((a, b) => a.sizeBytes - b.sizeBytes)) {
-    const bytes = await orDamage(originals.whole(message));
-    if (isMailkeepError(bytes)) {
-      reason = 'The original is damaged.';
-      continue;
-    }
-    const file = await scope.workers
-      .run('file', { bytes, limits: scope.limits, hash: sha256 })
-      .catch((error: unknown) => cleanText(`Reading it failed: ${messageOf(error)}`));
-    if (file) return file;
-  }
-  return reason;
 }

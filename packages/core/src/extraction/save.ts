@@ -4,7 +4,7 @@ import { referToChunks } from '../originals/references.js';
 import { type NewChunk, withStaged } from '../originals/stage.js';
 import { pages } from '../paging.js';
 import type { Outcome } from './round.js';
-import { textChunks } from './uses.js';
+import { releaseTexts, textChunks } from './uses.js';
 
 /** Texts are chunks like those of originals, so they are encrypted, copied and purged like them. */
 export async function saveOutcomes(scope: Scope, outcomes: readonly Outcome[]): Promise<void> {
@@ -21,6 +21,10 @@ export async function saveOutcomes(scope: Scope, outcomes: readonly Outcome[]): 
     const records = outcomes.map(({ record }) => record).filter(({ sha256 }) => wanted.has(sha256));
     // If a chunk has gone since staging, they stay pending.
     if (!(await referToChunks(repositories, staged, textChunks(records)))) return;
+    await releaseTexts(
+      repositories,
+      present.filter(({ sha256 }) => wanted.has(sha256)),
+    );
     await repositories.extractions.put(records);
     // A standing query waits for the end of extraction, whether that gives text or not.
     const isAwaited = (await repositories.standingQueries.count()) > 0;

@@ -58,7 +58,7 @@ export async function attachmentsOf(scope: Scope, message: MessageRecord): Promi
       textReason: state === 'pending' ? null : reason,
     }));
     const isFile = own.some(({ sha256 }) => sha256 === attachment.sha256);
-    const [worst] = (isFile ? states : [attachment, ...states]).sort(
+    const [worst] = (isFile && attachment.textState !== 'cut' ? states : [attachment, ...states]).sort(
       (a, b) => STATES.indexOf(a.textState) - STATES.indexOf(b.textState),
     );
     return { ...attachment, ...worst };

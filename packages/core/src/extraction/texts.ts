@@ -81,7 +81,7 @@ async function load(scope: Scope, record: ExtractionRecord, hash: string): Promi
 }
 
 export interface Completed extends Pick<Derived, 'text'> {
-  isTextCut: boolean;
+  fields: Pick<Derived['fields'], 'isTextCut' | 'attachments'>;
   isPending: boolean;
   /** A file has a text that is not among those loaded. */
   isBehind: boolean;
@@ -90,12 +90,14 @@ export interface Completed extends Pick<Derived, 'text'> {
 /** A message's text with that of its files, within the limit of a message. */
 export function withFileTexts(
   { limits }: Scope,
-  { text, files, fields }: Pick<Derived, 'text' | 'files'> & { fields: { isTextCut: boolean } },
+  { text, files, fields }: Pick<Derived, 'text' | 'files'> & Pick<Completed, 'fields'>,
   records: ReadonlyMap<string, ExtractionRecord>,
   texts: LoadedTexts,
 ): Completed {
-  const result: Completed = { text, isTextCut: fields.isTextCut, isPending: false, isBehind: false };
+  const { isTextCut, attachments } = fields;
+  const result: Completed = { text, fields: { isTextCut, attachments }, isPending: false, isBehind: false };
   if (files.length === 0) return result;
+  const shortened = new Set<string>();
   const lines = new Set([text.attachment]);
   let room = Math.max(
     0,
@@ -108,11 +110,14 @@ export function withFileTexts(
     result.isBehind ||= textHash !== null && terms === undefined;
     const start = cutToBytes(terms ?? '', room);
     const isCut = start.length < (terms?.length ?? 0);
-    result.isTextCut ||= isCut || state === 'cut';
+    result.fields.isTextCut ||= isCut || state === 'cut';
+    if (isCut) shortened.add(sha256);
     // Half a term would be a word that the file does not have.
     lines.add(isCut ? start.slice(0, Math.max(0, start.lastIndexOf(' '))) : start);
     room -= Buffer.byteLength(start);
   }
+  const cutIds = new Set(files.flatMap(({ sha256, attachmentId }) => (shortened.has(sha256) ? attachmentId : [])));
+  result.fields.attachments = attachments.map((each) => (cutIds.has(each.id) ? { ...each, textState: 'cut' } : each));
   lines.delete('');
   return { ...result, text: { ...text, attachment: [...lines].join('\n') } };
 }

@@ -35,6 +35,7 @@ export async function recordFiles(
   { extractors }: Scope,
   { extractions, fileUses, settings }: Repositories,
   carriers: Carriers,
+  { areNew }: { areNew: boolean },
 ): Promise<Map<string, ExtractionRecord>> {
   const files = [...carriers.values()].flatMap((carrier) => carrier.files);
   const records = new Map(
@@ -42,7 +43,9 @@ export async function recordFiles(
   );
   const fresh: ExtractionRecord[] = [];
   for (const file of files) {
-    if (records.has(file.sha256)) continue;
+    const known = records.get(file.sha256);
+    const wasUnreadable = known?.state === 'failed' && known.answered.length === 0;
+    if (known && !(areNew && wasUnreadable)) continue;
     const record = unanswered(file);
     if (extractors.length === 0) Object.assign(record, { state: 'unsupported', reason: 'No extractor is set up.' });
     records.set(file.sha256, record);

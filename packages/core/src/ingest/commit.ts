@@ -107,7 +107,7 @@ async function applyPlan(
   const { outcomes, messages, added, merged } = plan;
   const record = (id: string): MessageRecord => messages.get(id) as MessageRecord;
   const arrivals: SearchDocument[] = [];
-  const files = await recordFiles(scope, repositories, added);
+  const files = await recordFiles(scope, repositories, added, { areNew: true });
   /** They lack text that has been extracted. */
   const behind = new Set<string>();
   const unfinished = new Set<string>();
@@ -126,8 +126,8 @@ async function applyPlan(
       staleIds.push(message.id);
     }
     for (const [id, sighting] of added) {
-      const { text, isTextCut, isBehind, isPending } = withFileTexts(scope, sighting, files, texts);
-      const message = Object.assign(record(id), { threadId: resolve(id), auditId: entry?.id, isTextCut });
+      const { text, fields, isBehind, isPending } = withFileTexts(scope, sighting, files, texts);
+      const message = Object.assign(record(id), { threadId: resolve(id), auditId: entry?.id }, fields);
       arrivals.push(toDocument(message, text));
       if (isBehind) behind.add(id);
       if (isBehind || isPending) unfinished.add(id);

@@ -47,7 +47,14 @@ export function readStructure(bytes: Buffer, head: Head, limits: StructureLimits
         : [view.bytes, view.start, view.bytes.length];
       part.embedded = read(inner, readHead(inner, from, end), end, depth + 1, 'text/plain');
     } else {
-      openWrapper(part, depth, isInTnef);
+      const before = count;
+      try {
+        openWrapper(part, depth, isInTnef);
+      } catch (error) {
+        // It stays a file, and the rest of the message is read.
+        if (!(error instanceof MimeLimitError) || isInTnef) throw error;
+        count = before;
+      }
     }
     return part;
   }

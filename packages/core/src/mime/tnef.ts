@@ -58,13 +58,16 @@ export function readTnef(bytes: Buffer, maxFiles: number): Tnef {
     }
   };
 
-  // Fewer bytes than an empty attribute has are padding.
-  for (let at = 6; at + 11 <= bytes.length && items.length <= maxFiles + 1; ) {
-    const [level, id, length] = [bytes[at], bytes.readUInt16LE(at + 1), bytes.readUInt32LE(at + 5)];
+  for (let at = 6; at < bytes.length && items.length <= maxFiles + 1; ) {
+    const level = bytes[at];
+    const length = at + 9 <= bytes.length ? bytes.readUInt32LE(at + 5) : Infinity;
     if ((level !== 1 && level !== 2) || at + 9 + length > bytes.length) {
-      isDamaged = bytes.subarray(at).some((byte) => byte !== 0) || isDamaged;
+      // Gateways add a line break or padding.
+      const isPadding = level !== 1 && level !== 2 && (at + 11 > bytes.length || !bytes.subarray(at).some(Boolean));
+      isDamaged ||= !isPadding;
       break;
     }
+    const id = bytes.readUInt16LE(at + 1);
     const data = bytes.subarray(at + 9, at + 9 + length);
     at += 11 + length;
     if (id === ATTRIBUTE.newFile || (level === 2 && items.length === 1)) items.push(newItem());

@@ -1,7 +1,8 @@
 import libmime from 'libmime';
 import { openCms } from './cms.js';
 import { type Head, readHead } from './headers.js';
-import { bodyOf, contentOf, describe, type Part } from './part.js';
+import { contentOf, describe, type Part } from './part.js';
+import { decodePart, startOf } from './part-text.js';
 import { isTnef, readTnef } from './tnef.js';
 
 export interface Unwrapped {
@@ -44,16 +45,18 @@ function fromTnef(content: Buffer, maxParts: number): Unwrapped {
 
 /**
  * Outlook sends the text of a winmail.dat once more beside it. Makes the two alternatives, if they have the same
- * letters, so that the text is shown once.
+ * words, so that the text is shown once.
  */
 export function foldEcho({ children }: Part): void {
   const [plain, wrapper] = children;
   const bodies = wrapper?.isWrapper ? wrapper.children[0] : undefined;
   if (plain?.type !== 'text/plain' || plain.filename !== null || bodies?.type !== 'multipart/alternative') return;
-  const sample = contentOf(plain).toString('latin1', 0, 2000);
-  const words = sample.match(/[A-Za-z]{3,}/g)?.slice(0, -1) ?? [];
-  const other = bodyOf(bodies.children[0] ?? plain).toString('latin1', 0, 200_000);
-  if (words.length === 0 || !words.every((word) => other.includes(word))) return;
+  const [theirs = plain] = bodies.children;
+  // ASCII words read the same in any charset, and each text has its own layout.
+  const wordsOf = (part: Part): Set<string> =>
+    new Set(decodePart(startOf(part, 100_000), false, 100_000).match(/\w+/g));
+  const [shown, hidden] = [wordsOf(plain), wordsOf(theirs)];
+  if (hidden.size === 0 || ![...hidden].every((word) => shown.has(word)) || shown.size > hidden.size * 1.1) return;
   wrapper?.children.shift();
   children[0] = group('alternative', [plain, ...bodies.children]);
 }

@@ -42,10 +42,7 @@ export async function allMatches(scope: Scope, query: Query, filter: Filter = EV
     return { total, pages: pages(scope.read, ({ messages }) => messages, { where, limit: 200 }), unknown: [] };
   }
   await markMissing(scope);
-  const unextracted = readsAttachments(query) ? await extractFor(scope, filter) : [];
-  const unknown = [
-    ...new Map([...unextracted, ...(await drainBacklog(scope))].map((each) => [each.id, each])).values(),
-  ];
+  const unknown = await (readsAttachments(query) ? extractFor(scope, filter) : drainBacklog(scope));
   const ids: string[] = [];
   await askEngine(scope, async () => {
     for await (const entries of scope.search.scan(scope.tenantId, { query, filter })) {

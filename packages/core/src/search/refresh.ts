@@ -56,16 +56,16 @@ export async function refreshMessages(scope: Scope, messages: readonly MessageRe
     const corrected: MessageRecord[] = [];
     const read = new Map(unchanged.flatMap((each) => (each.isGuess ? [] : [[each.before.id, each] as const])));
     await dropFiles(repositories, [...read.keys()], read);
-    const files = await recordFiles(scope, repositories, read);
+    const files = await recordFiles(scope, repositories, read, { areNew: false });
     const unfinished = new Set<string>();
     const result = unchanged.flatMap((derived) => {
       const stored = current.get(derived.before.id) as MessageRecord;
-      const fields = { ...stored, ...derived.fields };
-      const { text, isTextCut, isBehind, isPending } = withFileTexts(scope, { ...derived, fields }, files, texts);
+      const own = { ...stored, ...derived.fields };
+      const { text, fields, isBehind, isPending } = withFileTexts(scope, { ...derived, fields: own }, files, texts);
       // It stays in the backlog.
       if (isBehind) return [];
       if (isPending) unfinished.add(stored.id);
-      const message = { ...fields, isTextCut };
+      const message = { ...own, ...fields };
       if (!isDeepStrictEqual(message, stored))
         corrected.push(Object.assign(message, { revision: stored.revision + 1 }));
       return toDocument(message, text);

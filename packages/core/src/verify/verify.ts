@@ -8,6 +8,7 @@ import { groupByWeight, pages } from '../paging.js';
 import { checkChain, checkCommitments } from './audit.js';
 import { checkEntries, checkLeftovers } from './index-entries.js';
 import type { Problem } from './problem.js';
+import { checkTexts } from './texts.js';
 
 export interface Verification {
   ok: boolean;
@@ -42,6 +43,7 @@ export async function verify(scope: Scope, options: TaskOptions = {}): Promise<V
     count += page.length;
   }
   await checkIndex(() => checkLeftovers(scope));
+  problems.push(...(await checkTexts(scope)));
   // A message with another hash is found from both sides.
   const distinct = [...new Map(problems.map((problem) => [problem.message, problem])).values()];
   return { ok: distinct.length === 0, messages: count, problems: distinct };

@@ -27,9 +27,9 @@ interface Request {
 }
 
 /** Hands `bytes` over to the calling thread instead of copying them. */
-function handOver<T extends { bytes: Uint8Array }>(result: T): T {
+function handOver<T extends object>(result: T, memory: Uint8Array[] = [Object(result).bytes]): T {
   return move({
-    [transferableSymbol]: [result.bytes.buffer],
+    [transferableSymbol]: memory.map(({ buffer }) => buffer),
     [valueSymbol]: result,
   }) as unknown as T;
 }
@@ -64,18 +64,23 @@ export function passage({ bytes, limits, wanted, fileText }: Request & { wanted:
   return { snippet: makeSnippet(texts, wanted), attachmentIds: matched.map(({ attachmentId }) => attachmentId) };
 }
 
-/** The file with this hash, wherever it lies in the message. */
-export function file({
+/** The files with these hashes, wherever they lie in the message. */
+export function files({
   bytes,
   limits,
-  hash,
-}: Request & { hash: string }): Pick<ExtractorInput, 'bytes' | 'filename' | 'mimeType'> | null {
+  hashes,
+}: Request & { hashes: string[] }): Map<string, Pick<ExtractorInput, 'bytes' | 'filename' | 'mimeType'>> {
+  const wanted = new Set(hashes);
+  const found: ReturnType<typeof files> = new Map();
   for (const part of everyFile(parseMessage(asBuffer(bytes), { ...limits, maxIndexedTextBytes: 0 }).root)) {
     const content = contentOf(part);
-    if (sha256(content) === hash)
-      return handOver({ bytes: pack([content]), filename: part.filename, mimeType: part.type });
+    const hash = sha256(content);
+    if (wanted.delete(hash)) found.set(hash, { bytes: pack([content]), filename: part.filename, mimeType: part.type });
   }
-  return null;
+  return handOver(
+    found,
+    [...found.values()].map((file) => file.bytes),
+  );
 }
 
 /** An extractor's text as a chunk. */

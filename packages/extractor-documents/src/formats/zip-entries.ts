@@ -1,4 +1,4 @@
-import { encrypted, type ReadInner, type Reading } from '../reading.js';
+import { encrypted, type ReadInner, type Reading, Refusal } from '../reading.js';
 import type { Zip } from './zip.js';
 
 /** What macOS adds beside each file. */
@@ -14,7 +14,11 @@ export async function readEntries(zip: Zip, reading: Reading, readInner: ReadInn
     reading.text.addBlock(entry.name);
     await reading.part(async () => {
       const bytes = await zip.read(entry);
-      if (bytes) await readInner(bytes);
+      if (!bytes || bytes.length === 0) return;
+      // Another extractor may read a scan, or the encoded parts of a message.
+      const isEncoded =
+        /\.(eml|mbox|mht|mhtml)$/i.test(entry.name) && /encoding: *(base64|quoted)/i.test(bytes.toString('latin1'));
+      if (!(await readInner(bytes)) || isEncoded) throw new Refusal('unsupported', 'An entry cannot be read in full.');
     });
   }
 }
