@@ -40,6 +40,7 @@ export type * from './contracts/records.js';
 export type * from './contracts/retention-hook.js';
 export type * from './contracts/retention-records.js';
 export type * from './contracts/search.js';
+export type * from './contracts/semantic-search.js';
 export type * from './contracts/sink.js';
 export type * from './contracts/store.js';
 export { type CopyOptions, type CopyProgress, type CopyResult, copyArchive } from './copy/copy.js';

@@ -3,9 +3,12 @@ import type { StoragePlugin } from './plugin.js';
 
 /**
  * A rebuildable index. The kernel cuts text into terms and folds them, for documents and queries alike, so that every
- * engine gives the same answers. An engine splits at spaces and treats the terms as opaque.
+ * engine gives the same answers. An engine splits at spaces and treats the terms as opaque. `start` must not fail
+ * because a server is down.
  */
 export interface Search extends StoragePlugin {
+  /** It honours a request's `typos`. */
+  readonly toleratesTypos?: boolean;
   /** Stays the same until the index is lost or replaced, upon which the kernel rebuilds it. */
   identity(): Promise<string>;
   /** Adds or replaces documents, each id at most once a call. Resolves once they are durable and searchable. */
@@ -52,6 +55,11 @@ export interface SearchRequest {
   offset?: number;
   /** For the date orders: start after this hit. It does not change the total. */
   after?: SearchPosition;
+  /**
+   * A wanted match of one whole term of letters alone also takes terms one edit away from 5 letters on, and two from 9.
+   * Phrases, prefixes and whatever stands under a `not` stay exact.
+   */
+  typos?: boolean;
 }
 
 export interface SearchPosition {
