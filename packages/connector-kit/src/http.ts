@@ -26,9 +26,16 @@ export const httpOptionsShape = {
 };
 
 export interface RequestOptions {
+  /** Default: POST with a `body` or a `form`, else GET. */
+  method?: string;
   headers?: Record<string, string>;
-  /** Makes it a POST. */
+  /** Its type goes in `headers`. */
+  body?: string | Uint8Array;
   form?: Record<string, string>;
+  /** How long the server may stay silent in one attempt, before or within its reply. Default: 120,000. */
+  timeoutMs?: number;
+  /** Overrules the client's `maxAttempts`. */
+  maxAttempts?: number;
   /** Gives the bearer token. After a 401 it is asked for a new one. */
   tokens?: TokenSource;
   /** Past this, reading stops and the reply has `isTooLarge`. Default: 64 MiB. */
@@ -47,7 +54,10 @@ export interface HttpReply {
 }
 
 export interface HttpClient {
-  /** Gives the last reply, whatever its status, and follows no redirect. Rejects if the server cannot be reached. */
+  /**
+   * Gives the last reply, whatever its status, and follows no redirect. Rejects with `SOURCE_FAILED` if the server cannot
+   * be reached: after two attempts at most if the context is a plain `{ signal }`.
+   */
   request(
     context: Pick<ConnectorContext, 'signal' | 'wait'>,
     url: string | URL,
@@ -75,12 +85,14 @@ export function httpClient({ proxy, dispatcher, maxAttempts = 8, retryMs = 1000 
     token: string | undefined,
     options: RequestOptions,
   ): Promise<HttpReply> {
-    const { form, maxBytes = 64 * 1024 * 1024 } = options;
+    const { form, maxBytes = 64 * 1024 * 1024, timeoutMs = 120_000 } = options;
+    const content = form ? String(new URLSearchParams(form)) : options.body;
     const { Agent, ProxyAgent, request } = await import('undici');
     own ??= dispatcher ?? (proxy ? new ProxyAgent(proxy) : new Agent());
     const response = await request(url, {
-      ...{ dispatcher: own, signal, headersTimeout: 120_000, bodyTimeout: 120_000 },
-      ...(form && { method: 'POST', body: String(new URLSearchParams(form)) }),
+      ...{ dispatcher: own, signal, headersTimeout: timeoutMs, bodyTimeout: timeoutMs },
+      method: options.method ?? (content === undefined ? 'GET' : 'POST'),
+      body: content,
       headers: {
         ...(form && { 'content-type': 'application/x-www-form-urlencoded' }),
         ...(token && { authorization: `Bearer ${token}` }),
@@ -109,6 +121,7 @@ export function httpClient({ proxy, dispatcher, maxAttempts = 8, retryMs = 1000 
   return {
     async request(context, address, options = {}) {
       const url = new URL(address);
+      const attempts = options.maxAttempts ?? maxAttempts;
       for (let attempt = 1, renewals = 0; ; attempt++) {
         context.signal.throwIfAborted();
         const token = await options.tokens?.get();
@@ -120,12 +133,12 @@ export function httpClient({ proxy, dispatcher, maxAttempts = 8, retryMs = 1000 
             continue;
           }
           const verdict = reply.status >= 300 && (options.retry?.(reply) ?? TRIED_AGAIN.includes(reply.status));
-          if (verdict === false || attempt >= maxAttempts) return reply;
+          if (verdict === false || attempt >= attempts) return reply;
           waitMs = Math.min(MAX_WAIT_MS, Math.max(waitMs, askedMs(reply), verdict === true ? 0 : verdict));
         } catch (error) {
           context.signal.throwIfAborted();
           // Outside a run somebody is waiting, as for the test of new settings.
-          if (attempt >= (context.wait ? maxAttempts : Math.min(2, maxAttempts)) || !isPassing(error))
+          if (attempt >= (context.wait ? attempts : Math.min(2, attempts)) || !isPassing(error))
             throw explainNetworkError(error, url.host);
         }
         await pause(context, waitMs);
