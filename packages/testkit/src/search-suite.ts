@@ -117,6 +117,53 @@ export function searchSuite(name: string, setUp: SetUp<Search>): void {
       expect(await find(search, text('budget'), { sort: 'relevance' })).toEqual([uuid(1), uuid(2)]);
     });
 
+    it('tolerates typos when asked, and only in wanted words of five letters or more', async (context) => {
+      const search = await open();
+      context.skip(!search.toleratesTypos, 'The engine does not tolerate typos');
+      const bodies = [
+        'invoice',
+        'invoise',
+        'imvoise',
+        'agreement',
+        'agrement',
+        'agremant',
+        'agremand',
+        'plan',
+        'plans',
+      ];
+      const more = ['order', 'ordex', 'invoice due', 'abc123', 'abc124', 'договор', 'план', 'contract', 'comtrakt'];
+      const all = [...bodies, ...more];
+      await search.index('a', [
+        ...all.map((body, i) => document(i + 1, { body: [body] })),
+        document(99, { subject: ['ordex'] }),
+      ]);
+      const body = (terms: string, prefix = false): Query => text(terms, ['body'], prefix);
+      const not = (of: Query): Query => ({ op: 'not', of });
+      const cases: [Query, string[]][] = [
+        [body('invoice'), ['invoice', 'invoise', 'invoice due']],
+        [body('agreement'), ['agreement', 'agrement', 'agremant']],
+        [body('contract'), ['contract']],
+        [body('order'), ['order', 'ordex']],
+        [body('plan'), ['plan']],
+        [body('догавор'), ['договор']],
+        [body('плон'), []],
+        [body('abc123'), ['abc123']],
+        [body('invoise due'), []],
+        [body('invois', true), ['invoise']],
+        [{ op: 'and', of: [body('invoise'), body('due')] }, ['invoice due']],
+        [{ op: 'or', of: [body('ordes'), body('plan')] }, ['plan', 'order', 'ordex']],
+        [{ op: 'and', of: [body('invoice'), not(body('invoise'))] }, ['invoice', 'invoice due']],
+        [not(not(body('order'))), ['order']],
+      ];
+      for (const [query, expected] of cases) {
+        const { total, hits } = await search.query('a', { query, sort: 'date_asc', limit: 100, typos: true });
+        const ids = expected.map((each) => uuid(all.indexOf(each) + 1));
+        expect([total, hits.map(({ id }) => id)], JSON.stringify(query)).toEqual([ids.length, ids]);
+      }
+      expect(await find(search, body('order'))).toEqual([uuid(10)]);
+      expect(await collect(search.scan('a', { query: body('order') }))).toEqual([{ id: uuid(10), revision: 1 }]);
+    });
+
     it('replaces and removes documents, within their tenant', async () => {
       const search = await open();
       for (const tenant of ['a', 'A'])
