@@ -6,6 +6,8 @@ import { sqliteBlobs } from './blobs.js';
 import { sqliteDatabase } from './connection/database.js';
 import { fts5 } from './search/engine.js';
 
+export { sqliteDatabase };
+
 export interface SqliteOptions {
   /** The archive's folder, on a local disk. It is made if it is missing. */
   dir: string;

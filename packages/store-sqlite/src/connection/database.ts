@@ -7,7 +7,10 @@ import { sqliteDialect } from '../dialect.js';
 import { type ConnectionOptions, SCRUB } from './protocol.js';
 import { ConnectionThread } from './thread.js';
 
-/** One file, with a connection for writing and one for reading, so that a reader never waits for a writer. */
+/**
+ * One file, with a connection for writing and one for reading, so that a reader never waits for a writer. Exported for
+ * plugins that keep a file of their own.
+ */
 export function sqliteDatabase(options: Omit<ConnectionOptions, 'role'>): SqlDatabase {
   const reader = new Lane({ ...options, role: 'reader' }, 'begin');
   // SQLite has one lock for the whole file, and takes it at once with `immediate`.

@@ -7,6 +7,8 @@ export interface ConnectionOptions {
   erases: boolean;
   /** A larger file is not rewritten by a scrub. */
   maxRewriteBytes: number;
+  /** The paths of SQLite extensions to load. */
+  extensions?: readonly string[];
 }
 
 /** Each request gets one reply, in order. If the parameters are lists, the statement runs once for each. `null` closes the connection. */

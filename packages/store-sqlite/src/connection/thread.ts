@@ -79,7 +79,7 @@ function explain({ path, busyTimeoutMs }: ConnectionOptions, code: string | unde
     );
   }
   if (/^SQLITE_(CORRUPT|NOTADB)/.test(code ?? '')) {
-    const remedy = path.endsWith('search.db') ? 'Delete it and reindex' : 'Restore it from a backup';
+    const remedy = /(search|vectors)\.db$/.test(path) ? 'Delete it and reindex' : 'Restore it from a backup';
     return new MailkeepError('DAMAGED', `${path} is damaged (${message}). ${remedy}.`, options);
   }
   const reason = code?.startsWith('SQLITE_BUSY')

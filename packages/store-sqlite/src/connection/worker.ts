@@ -14,6 +14,7 @@ let database: Database.Database | undefined;
 function open(): Database.Database {
   const db = new Database(options.path, { timeout: options.busyTimeoutMs });
   try {
+    for (const path of options.extensions ?? []) db.loadExtension(path);
     if (db.pragma('journal_mode', { simple: true }) !== 'wal') useWal(db);
     db.pragma('synchronous = FULL');
     // On macOS a plain fsync does not reach the disk.
