@@ -11,5 +11,6 @@ export { type ExtractorFixture, extractorSuite } from './extractor-suite.js';
 export type { Fixture, SetUp } from './fixture.js';
 export { queueSuite } from './queue-suite.js';
 export { searchSuite } from './search-suite.js';
+export { type SampleEmbeddings, semanticSearchSuite } from './semantic-search-suite.js';
 export { type SinkFixture, sampleAuditEntries, sinkSuite } from './sink-suite.js';
 export { storeSuite } from './store-suite.js';

@@ -1,0 +1,36 @@
+import { parseOptions } from '@mailkeep/core';
+import { z } from 'zod';
+import { type ServiceOptions, service, serviceShape } from '../service.js';
+import type { Embeddings } from './embeddings.js';
+
+export interface OllamaOptions extends ServiceOptions {
+  /** Such as `nomic-embed-text`. The server must have pulled it. */
+  model: string;
+  /** Shortens the vectors, for a model that was trained for it. */
+  dimensions?: number;
+}
+
+const optionsSchema = z.strictObject({
+  ...serviceShape,
+  model: z.string().min(1),
+  dimensions: z.int().min(1).optional(),
+});
+
+const replySchema = z.object({ embeddings: z.array(z.array(z.number())) });
+
+/** Embeddings from an Ollama server. */
+export function ollama(options: OllamaOptions): Embeddings {
+  const { model, dimensions, apiKey, ...rest } = parseOptions(optionsSchema, options, 'ollama options');
+  const server = service('Ollama', rest, apiKey ? { authorization: `Bearer ${apiKey}` } : {});
+  return {
+    model,
+    dimensions,
+    async embed(input, signal) {
+      const reply = await server.send(signal, 'POST', '/api/embed', { model, input, dimensions, truncate: true });
+      if (reply.status === 404) throw server.failure(reply, 'SEARCH_FAILED', `Check url, or run: ollama pull ${model}`);
+      if (reply.status === 400 || reply.status === 413) throw server.failure(reply, 'INVALID_INPUT');
+      return server.read(reply, replySchema).embeddings;
+    },
+    close: server.close,
+  };
+}

@@ -1,0 +1,42 @@
+import { MailkeepError, parseOptions } from '@mailkeep/core';
+import { z } from 'zod';
+import { type ServiceOptions, service, serviceShape } from '../service.js';
+import type { Embeddings } from './embeddings.js';
+
+export interface OpenAiCompatibleOptions extends ServiceOptions {
+  /** What comes before `/embeddings`, mostly ending in `/v1`. A query string is kept. */
+  url: string;
+  model: string;
+  /** Shortens the vectors, for a model that was trained for it. */
+  dimensions?: number;
+}
+
+const optionsSchema = z.strictObject({
+  ...serviceShape,
+  model: z.string().min(1),
+  dimensions: z.int().min(1).optional(),
+});
+
+const replySchema = z.object({ data: z.array(z.object({ index: z.int(), embedding: z.array(z.number()) })) });
+
+/** Embeddings from an endpoint with the shape of OpenAI's `POST /v1/embeddings`. */
+export function openAiCompatible(options: OpenAiCompatibleOptions): Embeddings {
+  const { model, dimensions, apiKey, ...rest } = parseOptions(optionsSchema, options, 'openAiCompatible options');
+  const server = service('The embedding service', rest, apiKey ? { authorization: `Bearer ${apiKey}` } : {});
+  return {
+    model,
+    dimensions,
+    async embed(input, signal) {
+      const reply = await server.send(signal, 'POST', '/embeddings', {
+        ...{ model, input, dimensions },
+        encoding_format: 'float',
+      });
+      if (reply.status === 404) throw server.failure(reply, 'SEARCH_FAILED', 'Check url and model.');
+      if ([400, 413, 422].includes(reply.status)) throw server.failure(reply, 'INVALID_INPUT');
+      const data = server.read(reply, replySchema).data.toSorted((a, b) => a.index - b.index);
+      if (data.every(({ index }, i) => index === i)) return data.map(({ embedding }) => embedding);
+      throw new MailkeepError('SEARCH_FAILED', 'The embedding service did not say which vector is for which text.');
+    },
+    close: server.close,
+  };
+}
