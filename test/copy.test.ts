@@ -63,7 +63,7 @@ async function expectSame(source, place) {
 it('copies every kind of record, with ids, keys and the audit chain', async () => {
   const source = await filled();
   const empty = Object.entries(await records(source.store)).flatMap(([name, rows]) => (rows.length > 0 ? [] : name));
-  expect(empty).toEqual(['looseBlobs', 'leases', 'backlog', 'throttles', 'uploads']);
+  expect(empty).toEqual(['looseBlobs', 'leases', 'backlog', 'vectorBacklog', 'throttles', 'uploads']);
   const place = folder();
   expect(await copy(source.place, place)).toEqual({ tenants: 2, messages: 3, failed: 0, failedTenants: [] });
   await expect((await expectSame(source, place)).ingest(mail('deleted'))).rejects.toThrow(/was deleted/);

@@ -157,3 +157,68 @@ it('rebuilds what is derived, and changes nothing that is right', async () => {
   await archive.reindex();
   expect(await archive.status()).toMatchObject({ auditEntries: auditEntries + 1, unindexed: 0 });
 });
+
+it('builds a new index while the old one serves, and then refuses the old one', async () => {
+  const old = await open({ enableDeletion: true });
+  const [gone] = await Promise.all(['gone', 'kept'].map((subject) => old.archive.ingest(mail(subject))));
+  const search = { ...(await open()).search, name: 'other' };
+  const { archive } = await open({ search }, { place: old.place });
+  expect(await archive.reindex({ prepare: true })).toMatchObject({ indexed: 2 });
+
+  await old.archive.messages.delete(gone.id);
+  await old.archive.ingest(mail('late'));
+  await old.archive.ingest(mail('kept'), { tags: ['changed'] });
+  expect(await old.archive.search('hello')).toMatchObject({ total: 2, unindexed: 0 });
+
+  expect(await archive.search('hello')).toMatchObject({ total: 1, unindexed: 2 });
+  await expect(old.archive.search('hello')).rejects.toThrow('moved to another search index (other)');
+  await old.archive.ingest(mail('still archived'));
+  await archive.extract();
+  expect([await subjects(archive, 'hello -tag:changed'), (await archive.verify()).ok]).toEqual([
+    ['late', 'still archived'],
+    true,
+  ]);
+
+  await old.archive.reindex();
+  expect([(await old.archive.search('hello')).total, (await old.archive.verify()).ok]).toEqual([3, true]);
+});
+
+it('carries on a reindex where it was interrupted, by a call or in the background', async () => {
+  let indexed = 0;
+  const { archive, store } = await open(({ search }) => ({
+    search: {
+      ...search,
+      index(tenant, documents) {
+        indexed += documents.length;
+        return search.index(tenant, documents);
+      },
+    },
+  }));
+  await Promise.all(Array.from({ length: 520 }, (_, i) => archive.ingest(mail(`m${i}`))));
+  const isUnfinished = async () =>
+    (await store.read('default', ({ settings }) => settings.get(['reindex']))).length > 0;
+  for (const resume of [() => archive.reindex(), () => archive.start()]) {
+    const stop = new AbortController();
+    await expect(archive.reindex({ signal: stop.signal, onProgress: () => stop.abort() })).rejects.toThrow('aborted');
+    expect([await archive.search('hello'), await isUnfinished()]).toMatchObject([{ total: 520, unindexed: 0 }, true]);
+    indexed = 0;
+    await resume();
+    await vi.waitFor(async () => expect(await isUnfinished()).toBe(false), 60_000);
+    expect(indexed).toBe(20);
+  }
+});
+
+it('asks for typo tolerance only in a search that wants it, and only of an engine that has it', async () => {
+  await expect((await open()).archive.search('a', { typos: true })).rejects.toThrow('has no typo tolerance');
+  const asked = [];
+  const { archive } = await open(({ search }) => ({
+    search: {
+      ...search,
+      toleratesTypos: true,
+      query: (tenant, request) => asked.push(request.typos) && search.query(tenant, request),
+    },
+  }));
+  await archive.search('a', { typos: true });
+  await archive.search('a');
+  expect(asked).toEqual([true, undefined]);
+});

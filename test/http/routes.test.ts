@@ -161,6 +161,7 @@ describe.each(guarded)('$method $path', (operation) => {
       finishConsent: 'OAuth',
       cancelSource: 'no run',
       deleteSource: 'has mail',
+      findSimilarEmails: 'not set up',
       deleteHold: 'is active',
     };
     expect(found).toContainEqual(tenantId in refusal ? expect.stringContaining(refusal[tenantId]) : true);

@@ -16,6 +16,7 @@ import { rotateSecretCommand } from './commands/rotate-secret.js';
 import { searchCommand } from './commands/search.js';
 import { serveCommand } from './commands/serve.js';
 import { showCommand } from './commands/show.js';
+import { similarCommand } from './commands/similar.js';
 import { sourceCommand } from './commands/source.js';
 import { statusCommand } from './commands/status.js';
 import { syncCommand } from './commands/sync.js';
@@ -31,6 +32,7 @@ const COMMANDS: CommandFactory[] = [
   sourceCommand,
   syncCommand,
   searchCommand,
+  similarCommand,
   showCommand,
   exportCommand,
   restoreCommand,

@@ -87,11 +87,14 @@ export type { NewPolicy, Policies, RetentionPolicy } from './retention/policies.
 export type { AnyRun, ReindexRun, RetentionRun, Run, RunState } from './runs/run.js';
 export type { Runs } from './runs/runs.js';
 export type { SearchFilters } from './search/filters.js';
+export type { Hit } from './search/hits.js';
 export type { MessageFailure } from './search/indexer.js';
-export type { ReindexResult } from './search/reindex.js';
-export type { Hit, SearchOptions, SearchPage } from './search/search.js';
+export type { ReindexOptions, ReindexResult } from './search/reindex.js';
+export type { SearchMode, SearchOptions, SearchPage } from './search/search.js';
 export type { Snippet } from './search/snippet.js';
 export type { MatchingStrategy } from './search/strategy.js';
+export type { EmbedResult } from './semantic/embed.js';
+export type { SimilarMessages, SimilarOptions } from './semantic/similar.js';
 export type { Settings, SystemSettings } from './settings/system.js';
 export type { SinkStatus } from './sinks/deliver.js';
 export type { Sources } from './sources/api.js';

@@ -78,6 +78,7 @@ const FIRST_TABLES: Record<string, TableDefinition> = {
   loose_blobs: { columns: { id: 'uuid', lease: 'json', retry_at: 'integer?', keys: 'json' } },
   leases: { columns: { name: 'text', token: 'text', lease: 'json' } },
   backlog: { columns: { message_id: 'uuid' }, isCompact: true },
+  vector_backlog: { columns: { message_id: 'uuid' }, isCompact: true },
   sources: {
     columns: {
       id: 'uuid',

@@ -22,7 +22,12 @@ export function repositories(db: Db, dialect: SqlDialect, tenantId: string): cor
     refs: 'integer',
   });
   const messages = table<MessageRow>('messages', MESSAGE_COLUMNS);
-  const backlog = table<core.BacklogRecord>('backlog', { messageId: 'uuid' });
+  const backlog = (name: string): core.Repositories['backlog'] => {
+    const entries = table<core.BacklogRecord>(name, { messageId: 'uuid' });
+    return repository(entries, 'messageId', (where: core.Filter | 'deleted') => [
+      hasMessage(messages, entries.column('messageId'), where),
+    ]);
+  };
   const extractions = table('extractions', columns.EXTRACTIONS);
   return {
     messages: messageRepository(messages),
@@ -46,9 +51,8 @@ export function repositories(db: Db, dialect: SqlDialect, tenantId: string): cor
       'id',
     ),
     leases: repository(table<core.LeaseRecord>('leases', { name: 'text', token: 'text', lease: 'json' }), 'name'),
-    backlog: repository(backlog, 'messageId', (where: core.Filter | 'deleted') => [
-      hasMessage(messages, backlog.column('messageId'), where),
-    ]),
+    backlog: backlog('backlog'),
+    vectorBacklog: backlog('vector_backlog'),
     sources: repository(table('sources', columns.SOURCES), 'id'),
     cursors: repository(table<core.CursorRecord>('cursors', { key: 'hash', sourceId: 'uuid', cursor: 'json' }), 'key'),
     runs: repository(table('runs', columns.RUNS), 'id'),

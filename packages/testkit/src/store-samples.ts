@@ -100,6 +100,7 @@ export const SAMPLES: { [Name in keyof Repositories]: (n: number, version: numbe
   }),
   leases: (n, version) => ({ name: hex(n, 4), token: String(version), lease: { owner: AWKWARD, expiresAt: n } }),
   backlog: (n) => ({ messageId: uuid(n) }),
+  vectorBacklog: (n) => ({ messageId: uuid(n) }),
   sources: (n, version) => ({
     id: uuid(n),
     userId: n % 2 ? null : '007',

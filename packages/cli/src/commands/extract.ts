@@ -2,7 +2,7 @@ import { Command } from 'commander';
 import { type CommandFactory, examples } from '../command.js';
 import { ifInterrupted } from '../host/signals.js';
 import { withArchive } from '../host/with-archive.js';
-import { extractAll } from '../import/extract-all.js';
+import { extractAll } from '../import/make-searchable.js';
 import { count } from '../output/format.js';
 
 export const extractCommand: CommandFactory = (perform) =>

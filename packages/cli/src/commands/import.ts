@@ -8,8 +8,8 @@ import { CliError } from '../errors.js';
 import { ifInterrupted } from '../host/signals.js';
 import { withArchive } from '../host/with-archive.js';
 import { checkPaths } from '../import/check-paths.js';
-import { extractAfterRun } from '../import/extract-all.js';
 import { findOrCreateSource } from '../import/find-source.js';
+import { makeSearchable } from '../import/make-searchable.js';
 import { runOutcome } from '../import/run-outcome.js';
 import { count } from '../output/format.js';
 import { withProgress } from '../output/progress.js';
@@ -65,7 +65,7 @@ async function importPaths(context: Context, paths: string[], flags: Flags): Pro
       tenant.sources.sync(id, { ...monitor, providerConfig }),
     );
     const outcome = await runOutcome(tenant.sources, run, limits.maxPageSize);
-    outcome.failures.push(...(await extractAfterRun(context, tenant)));
+    outcome.failures.push(...(await makeSearchable(context, tenant)));
     // A run ends by working off the backlog, so without an error what is in it now belongs to another process.
     const unindexed = hadError ? (await tenant.status()).unindexed : 0;
     if (unindexed > 0) {

@@ -1,4 +1,4 @@
-import type { MailkeepError, SearchPage, SortOrder } from '@mailkeep/core';
+import type { MailkeepError, SearchMode, SearchPage, SortOrder } from '@mailkeep/core';
 import { Option } from 'commander';
 import { nonBlank, wholeNumberFrom } from '../arguments.js';
 import { type CommandFactory, type Context, examples, type Outcome } from '../command.js';
@@ -22,8 +22,10 @@ const ORDERS = {
 
 interface Flags {
   limit: number;
-  sort: keyof typeof ORDERS;
+  sort?: keyof typeof ORDERS;
   cursor?: string;
+  mode?: SearchMode;
+  typos?: boolean;
 }
 
 export const searchCommand: CommandFactory = (perform) =>
@@ -32,7 +34,11 @@ export const searchCommand: CommandFactory = (perform) =>
     .description('Finds messages. The table folds copies of a message into one row; --json lists each.')
     .argument('[query...]', 'joined into one query')
     .option('--limit <n>', 'how many messages to list; 0 only counts', wholeNumberFrom(0), 20)
-    .addOption(new Option('--sort <order>', 'the order').choices(Object.keys(ORDERS)).default('date_desc'))
+    .addOption(new Option('--sort <order>', 'the order (default: date_desc)').choices(Object.keys(ORDERS)))
+    .addOption(
+      new Option('--mode <mode>', 'by meaning; needs semantic in --config').choices(['keyword', 'semantic', 'hybrid']),
+    )
+    .option('--typos', 'also find words with a typo, on an engine that can')
     .option('--cursor <cursor>', 'go on from the nextCursor of an earlier --json result', nonBlank)
     .addHelpText('after', SEARCH_LANGUAGE)
     .addHelpText(
@@ -45,9 +51,9 @@ export const searchCommand: CommandFactory = (perform) =>
     )
     .action((words: string[], flags: Flags) => perform((context) => search(context, words.join(' '), flags)));
 
-async function search(context: Context, query: string, { limit, sort, cursor }: Flags): Promise<Outcome> {
+async function search(context: Context, query: string, { sort, ...flags }: Flags): Promise<Outcome> {
   const { output } = context;
-  const options = { limit, sort: ORDERS[sort], cursor, collapse: !output.isJson };
+  const options = { ...flags, sort: sort && ORDERS[sort], collapse: !output.isJson };
   const page = await withArchive(context, (archive) => collectHits(context, archive, query, options))
     .catch(pointIntoQuery(query, output.stderr.width))
     .catch(blameCursor);

@@ -40,6 +40,10 @@ function counts(status: Status): Line[] {
     ['Original size', formatBytes(status.originalBytes)],
     ['Stored size', formatBytes(status.storedBytes)],
     ['Not indexed', needsCare(status.unindexed, 'mailkeep reindex indexes them')],
+    [
+      'Not embedded',
+      status.unembedded === null ? null : needsCare(status.unembedded, 'a worker or mailkeep reindex embeds them'),
+    ],
     ['Attached files', fileStates(status.extraction)],
     ...status.extraction.extractors.flatMap(({ name, error }): [string, Line][] =>
       error ? [[`Extractor ${name}`, styled('warning', error)]] : [],

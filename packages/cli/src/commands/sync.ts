@@ -4,7 +4,7 @@ import { type CommandFactory, type Context, examples, type Failure, type Outcome
 import { CliError, messageOf } from '../errors.js';
 import { ifInterrupted } from '../host/signals.js';
 import { withArchive } from '../host/with-archive.js';
-import { extractAfterRun } from '../import/extract-all.js';
+import { makeSearchable } from '../import/make-searchable.js';
 import { runOutcome } from '../import/run-outcome.js';
 import type { Line } from '../output/line.js';
 import { withProgress } from '../output/progress.js';
@@ -58,6 +58,6 @@ async function sync(context: Context, archive: TenantArchive, name: string | und
       failures.push({ message: `${source.name}: ${messageOf(error)}` });
     }
   }
-  failures.push(...(await extractAfterRun(context, archive)));
+  failures.push(...(await makeSearchable(context, archive)));
   return { json: total, lines: () => lines, failures };
 }

@@ -19,8 +19,9 @@ import type { Messages } from '../messages/api.js';
 import type { RewriteResult } from '../originals/rewrite.js';
 import type { RetentionApi } from '../retention/api.js';
 import type { Runs } from '../runs/runs.js';
-import type { ReindexResult } from '../search/reindex.js';
+import type { ReindexOptions, ReindexResult } from '../search/reindex.js';
 import type { SearchOptions, SearchPage } from '../search/search.js';
+import type { EmbedResult } from '../semantic/embed.js';
 import type { Settings } from '../settings/system.js';
 import type { Sources } from '../sources/api.js';
 import type { Upload, UploadOptions } from '../uploads/upload.js';
@@ -68,8 +69,10 @@ export interface ActorArchive {
   restore(options: RestoreOptions): Promise<RestoreResult>;
   /** Checks originals against their hashes, the index against the store, and the audit chain. */
   verify(options?: TaskOptions): Promise<Verification>;
-  /** Reads every original again, and rebuilds all that is derived from it. Search keeps working meanwhile. */
-  reindex(options?: TaskOptions): Promise<ReindexResult>;
+  /** Reads every original again, and rebuilds all that is derived from it. Search keeps working meanwhile, and an interrupted call is carried on by the next. */
+  reindex(options?: ReindexOptions): Promise<ReindexResult>;
+  /** Makes the vectors that search by meaning lacks. Background work does too. */
+  embed(options?: TaskOptions): Promise<EmbedResult>;
   /** Reads and indexes the attachments that wait for an extractor. Background work does too. Progress counts files. */
   extract(options?: ExtractOptions): Promise<ExtractResult>;
   status(): Promise<Status>;

@@ -36,13 +36,15 @@ export function wireKernel(options: CheckedOptions): Kernel {
   });
   provide(KERNEL, (parts) => {
     const { blobs, tiering, clock, uploadDir, ...rest } = parts.resolve(OPTIONS);
-    const { store, search, connectors, extractors, retentionHooks, sinks, policy = caslPolicy() } = rest;
+    const { store, search, semantic, connectors, extractors, retentionHooks, sinks, policy = caslPolicy() } = rest;
     const { enableDeletion, retention, limits, reach, audit, loginMs, leaseMs, maintenanceCron, staleAfterMs } = rest;
     return {
-      ...{ store, search, connectors, extractors, retentionHooks, sinks, policy },
+      ...{ store, search, semantic, connectors, extractors, retentionHooks, sinks, policy },
       ...{ enableDeletion, retention, limits, reach, audit, loginMs, leaseMs, maintenanceCron, staleAfterMs },
       blobs: tieredBlobs(blobs, tiering?.blobs),
-      scrubbers: [...new Set([search, blobs, tiering?.blobs ?? blobs, store])].filter((plugin) => plugin.scrub),
+      scrubbers: [...new Set([search, semantic ?? search, blobs, tiering?.blobs ?? blobs, store])].filter(
+        (plugin) => plugin.scrub,
+      ),
       tierAfterDays: tiering?.afterDays,
       uploads: new UploadFolder(uploadDir),
       keys: parts.resolve(KEYS),

@@ -9,6 +9,7 @@ import type { Actor, Permissions, Policy } from '../contracts/policy.js';
 import type { Job, Queue } from '../contracts/queue.js';
 import type { RetentionHook } from '../contracts/retention-hook.js';
 import type { Search } from '../contracts/search.js';
+import type { SemanticSearch } from '../contracts/semantic-search.js';
 import type { Sink } from '../contracts/sink.js';
 import type { Repositories, Store } from '../contracts/store.js';
 import type { FileTexts } from '../extraction/texts.js';
@@ -28,6 +29,7 @@ export interface Kernel {
   /** Both tiers. */
   blobs: BlobStore;
   search: Search;
+  semantic: SemanticSearch | undefined;
   queue: Queue;
   /** By provider name. */
   connectors: ReadonlyMap<string, Connector>;

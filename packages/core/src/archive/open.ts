@@ -20,6 +20,7 @@ export async function startKernel(
       store,
       ...blobs,
       search,
+      ...(kernel.semantic ? [kernel.semantic] : []),
       workers,
       uploads,
       policy,

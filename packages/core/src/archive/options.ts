@@ -8,6 +8,7 @@ import type { Policy } from '../contracts/policy.js';
 import type { Queue } from '../contracts/queue.js';
 import type { RetentionHook } from '../contracts/retention-hook.js';
 import type { Search } from '../contracts/search.js';
+import type { SemanticSearch } from '../contracts/semantic-search.js';
 import type { Sink } from '../contracts/sink.js';
 import type { Store } from '../contracts/store.js';
 import type { KeyWrapper } from '../keys/wrapping.js';
@@ -21,6 +22,8 @@ export interface ArchiveOptions {
   store: Store;
   blobs: BlobStore;
   search: Search;
+  /** Search by meaning, beside the keyword search. */
+  semantic?: SemanticSearch;
   /** Default: `inProcessQueue()`. */
   queue?: Queue;
   connectors?: readonly Connector[];
@@ -76,6 +79,13 @@ export const optionsSchema = z.strictObject({
   store: implementing<Store>('Store', ['read', 'write', 'tenants']),
   blobs: blobStore,
   search: implementing<Search>('Search', ['identity', 'index', 'remove', 'query', 'scan']),
+  semantic: implementing<SemanticSearch>('SemanticSearch', [
+    'identity',
+    'index',
+    'remove',
+    'count',
+    'nearest',
+  ]).optional(),
   queue: implementing<Queue>('Queue', ['enqueue', 'schedule', 'unschedule', 'work']).optional(),
   connectors: z
     .array(implementing<Connector>('Connector', ['test', 'mailboxes', 'read']))

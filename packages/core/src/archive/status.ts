@@ -1,8 +1,11 @@
 import { pendingPurge } from '../deletion/pending.js';
 import { type ExtractionStatus, extractionStatus } from '../extraction/status.js';
+import { EVERYTHING } from '../filter/filter.js';
 import { systemScope } from '../keys/keyring.js';
 import { pages } from '../paging.js';
 import { checkIndex } from '../search/index-health.js';
+import { checkVectors } from '../semantic/backlog.js';
+import { countUnembedded } from '../semantic/similar.js';
 import { type SinkStatus, sinkStatus } from '../sinks/deliver.js';
 import type { Scope } from './kernel.js';
 import { isAbandoned } from './lease.js';
@@ -16,6 +19,8 @@ export interface Status {
   storedBytes: number;
   /** Messages whose entry in the index is missing or may be stale. */
   unindexed: number;
+  /** Messages without a current vector. `null` without search by meaning. */
+  unembedded: number | null;
   extraction: ExtractionStatus;
   /** Items that failed and have not been archived since. */
   failedItems: number;
@@ -34,6 +39,12 @@ export async function status(scope: Scope): Promise<Status> {
   await checkIndex(scope, { byCount: true }).catch((error: unknown) => {
     scope.events.fail(error, scope.tenantId, 'Could not check the search index');
   });
+  if (scope.semantic) {
+    await checkVectors(scope, { byCount: true }).catch((error: unknown) => {
+      scope.events.fail(error, scope.tenantId, 'Could not check the vectors');
+    });
+  }
+  const unembedded = scope.semantic ? await countUnembedded(scope, EVERYTHING) : null;
   let blobsAwaitingDeletion = 0;
   for await (const page of pages(scope.read, ({ looseBlobs }) => looseBlobs, { limit: 20 })) {
     for (const { keys, lease } of page)
@@ -50,6 +61,7 @@ export async function status(scope: Scope): Promise<Status> {
       originalBytes: sizeBytes,
       storedBytes: (await chunks.totals()).storedBytes,
       unindexed: await backlog.count(),
+      unembedded,
       extraction,
       failedItems: await skipped.count({ kind: 'failed' }),
       blobsAwaitingDeletion,

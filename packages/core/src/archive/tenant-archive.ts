@@ -24,6 +24,7 @@ import { retentionApi } from '../retention/api.js';
 import { runsApi } from '../runs/runs.js';
 import { reindex } from '../search/reindex.js';
 import { search } from '../search/search.js';
+import { embed } from '../semantic/embed.js';
 import { settingsApi } from '../settings/system.js';
 import { sourcesApi } from '../sources/api.js';
 import { upload } from '../uploads/upload.js';
@@ -78,6 +79,7 @@ function actorArchive({ limits }: Kernel, tenantId: string, method: Method): Act
     verify: method('verify', 'manage:all', verify),
     reindex: method('reindex', 'manage:all', reindex),
     extract: method('extract the attachments', 'manage:all', extract),
+    embed: method('embed the messages', 'manage:all', embed),
     status: method('read the status', 'manage:all', status),
     purge: method('purge deleted mail', 'manage:all', purge),
     rewriteBlobs: method('rewrite the blobs', 'manage:all', rewriteBlobs),

@@ -62,6 +62,8 @@ export interface Repositories {
   leases: Repository<LeaseRecord, 'name'>;
   /** With a Filter: the entries whose message exists and passes it. With `deleted`: those whose message is gone. */
   backlog: Repository<BacklogRecord, 'messageId', Filter | 'deleted'>;
+  /** The same for the SemanticSearch. */
+  vectorBacklog: Repository<BacklogRecord, 'messageId', Filter | 'deleted'>;
   sources: Repository<SourceRecord, 'id', Having<SourceRecord, 'provider'>>;
   cursors: Repository<CursorRecord, 'key', Having<CursorRecord, 'sourceId'>>;
   runs: Repository<RunRecord, 'id', Having<RunRecord, 'kind' | 'sourceId' | 'status'>>;

@@ -4,14 +4,30 @@ import type { Repositories, Repository } from '../contracts/store.js';
 import { PURGE_SETTING } from '../deletion/pending.js';
 import { SCRUB_SETTING } from '../deletion/purge.js';
 import { pages } from '../paging.js';
-import { INDEX_SETTING } from '../search/index-health.js';
+import { INDEX_SETTING, REINDEX_SETTING } from '../search/index-state.js';
+import { VECTORS_SETTING } from '../semantic/backlog.js';
 
 /** In the system tenant of a copy's target, until the copy is complete. */
 export const COPY_SETTING = 'unfinished copy';
 
 /** They speak of one place's blobs, index, files and processes. Every other repository is copied, whenever it was added. */
-const LOCAL = new Set<keyof Repositories>(['chunks', 'looseBlobs', 'backlog', 'leases', 'throttles', 'uploads']);
-const LOCAL_SETTINGS = new Set<unknown>([INDEX_SETTING, COPY_SETTING, PURGE_SETTING, SCRUB_SETTING]);
+const LOCAL = new Set<keyof Repositories>([
+  'chunks',
+  'looseBlobs',
+  'backlog',
+  'vectorBacklog',
+  'leases',
+  'throttles',
+  'uploads',
+]);
+const LOCAL_SETTINGS = new Set<unknown>([
+  INDEX_SETTING,
+  REINDEX_SETTING,
+  VECTORS_SETTING,
+  COPY_SETTING,
+  PURGE_SETTING,
+  SCRUB_SETTING,
+]);
 const PAGE_SIZE = 200;
 
 type Row = Record<string, unknown>;

@@ -10,6 +10,7 @@ import type { PatternTest } from '../retention/conditions.js';
 import type { Verdict } from '../retention/decide.js';
 import { readDossier } from '../retention/facts.js';
 import { indexFromStore } from '../search/indexer.js';
+import { noteForVectors } from '../semantic/backlog.js';
 import { expireUploadsOf } from '../uploads/expiry.js';
 import { notePurge } from './pending.js';
 import type { Refusal } from './refusal.js';
@@ -130,6 +131,7 @@ async function remove(scope: Scope, repositories: Repositories, judged: Judged[]
   await deleteAll(repositories.links, { messageId: ids });
   await repositories.deletions.put(entries.map(({ id, targetId }) => ({ messageId: targetId ?? '', auditId: id })));
   await repositories.backlog.put(ids.map((messageId) => ({ messageId })));
+  await noteForVectors(repositories, ids);
   await releaseChunks(
     repositories,
     messages.map(({ chunks }) => chunks),

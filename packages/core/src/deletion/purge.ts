@@ -4,6 +4,7 @@ import { systemScope } from '../keys/keyring.js';
 import { sweepBlobs } from '../originals/loose-blobs.js';
 import { listAll, pages } from '../paging.js';
 import { indexFromStore } from '../search/indexer.js';
+import { purgeVectors } from '../semantic/embed.js';
 import { sweepUploads } from '../uploads/expiry.js';
 import { ifPurgePending, notePurge, pendingPurge } from './pending.js';
 
@@ -23,12 +24,15 @@ export async function purgeTenant(scope: Scope): Promise<void> {
       );
     }
   };
-  await purgeIndex().finally(() => sweepBlobs(scope));
+  await purgeIndex()
+    .finally(() => purgeVectors(scope))
+    .finally(() => sweepBlobs(scope));
   await ifPurgePending(scope, async () => {
     await sweepBlobs(scope);
     await sweepUploads(scope);
     if (scope.scrubbers.length > 0) await systemScope(scope).write(notePurge);
-    const left = await scope.read(async ({ backlog, uploads }) => [
+    const left = await scope.read(async ({ backlog, vectorBacklog, uploads }) => [
+      ...(scope.semantic ? await vectorBacklog.list({ where: 'deleted', limit: 1 }) : []),
       ...(await backlog.list({ where: 'deleted', limit: 1 })),
       ...(await listAll(uploads)).filter(({ expiresAt }) => expiresAt === 0),
     ]);

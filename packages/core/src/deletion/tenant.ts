@@ -17,6 +17,7 @@ const KEPT = new Set<keyof Repositories>([
   'deletions',
   'settings',
   'backlog',
+  'vectorBacklog',
   'looseBlobs',
   'leases',
   'uploads',

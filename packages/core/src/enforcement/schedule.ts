@@ -1,7 +1,7 @@
 import type { Scope } from '../archive/kernel.js';
 import type { Repositories } from '../contracts/store.js';
 import { listAll } from '../paging.js';
-import { enqueueRun } from '../runs/dispatch.js';
+import { askFor } from '../queue/ask.js';
 import { isInterrupted } from '../runs/run.js';
 import { claimIfDue } from './due.js';
 import { beginRetention } from './enforce.js';
@@ -21,5 +21,5 @@ export async function startIfDue(scope: Scope): Promise<void> {
   const run = await claimIfDue(scope, 'retention', since, (repositories) =>
     beginRetention({ ...scope, actor: LIFECYCLE_WORKER }, repositories, {}),
   );
-  if (run) await enqueueRun(scope, run.id);
+  if (run) await askFor(scope, 'run', run.id);
 }

@@ -48,9 +48,3 @@ export async function offerAgain(scope: Scope, { retryFailed = false } = {}): Pr
     await settings.put([{ name: OFFERED_SETTING, value: scope.extractors.map(({ name }) => name) }]);
   });
 }
-
-export async function askForExtraction({ queue, tenantId, events }: Scope): Promise<void> {
-  await queue.enqueue({ name: 'extract', tenantId }).catch((error: unknown) => {
-    events.fail(error, tenantId, 'Could not tell the queue of new attachments; a worker will find them in the store');
-  });
-}

@@ -6,7 +6,6 @@ import type { MessageRecord } from '../contracts/records.js';
 import type { SearchDocument } from '../contracts/search.js';
 import type { Repositories } from '../contracts/store.js';
 import { MailkeepError } from '../errors.js';
-import { askForExtraction } from '../extraction/offer.js';
 import { type LoadedTexts, withFileTexts } from '../extraction/texts.js';
 import { recordFiles } from '../extraction/uses.js';
 import { announceHolds, type HoldChange } from '../holds/hold.js';
@@ -15,6 +14,7 @@ import { linkArrivals, widenThreadHolds } from '../links/standing.js';
 import { emailsOf } from '../messages/email.js';
 import { referToChunks } from '../originals/references.js';
 import { type NewChunk, withStaged } from '../originals/stage.js';
+import { askFor } from '../queue/ask.js';
 import { toDocument } from '../search/document.js';
 import { requireSource } from '../sources/source.js';
 import { identityKeys, type Outcome, type Plan, planBatch } from './plan.js';
@@ -70,7 +70,7 @@ export async function commitBatch(scope: Scope, batch: Batch): Promise<Committed
     );
     if (!committed) continue;
     announceHolds(scope, committed.holdChanges);
-    if (committed.hasPending) await askForExtraction(scope);
+    if (committed.hasPending) await askFor(scope, 'extract');
     const stored = committed.outcomes.filter(({ kind }) => kind === 'stored');
     if (stored.length > 0 && scope.events.has('archived')) {
       const emails = await emailsOf(

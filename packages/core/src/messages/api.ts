@@ -8,6 +8,7 @@ import {
   deleteMessage,
 } from '../deletion/by-hand.js';
 import type { Page } from '../paging.js';
+import { type SimilarMessages, type SimilarOptions, similar } from '../semantic/similar.js';
 import type { Email, EmailDetail } from './email.js';
 import { checkIntegrity, type IntegrityResult } from './integrity.js';
 import { getAttachment, getMessage, getRaw, type ListMessagesOptions, listMessages, type Original } from './read.js';
@@ -19,6 +20,8 @@ export interface Messages {
   attachment(id: string, attachmentId: string): Promise<Attachment & { content: Readable }>;
   /** Reads from the store rather than the index. */
   list(options?: ListMessagesOptions): Promise<Page<Email>>;
+  /** The messages nearest in meaning, without copies of this one. Needs the option `semantic`. */
+  similar(id: string, options?: SimilarOptions): Promise<SimilarMessages>;
   /** Checks the message and each attachment against its hash. */
   integrity(id: string): Promise<IntegrityResult[]>;
   /** Needs `enableDeletion`, is refused under a hold, and asks every RetentionHook. The message does not come back from its source. */
@@ -33,6 +36,7 @@ export function messagesApi(method: Method): Messages {
     raw: method('download the message', 'read:archive', getRaw),
     attachment: method('download the attachment', 'read:archive', getAttachment),
     list: method('list the messages', 'read:archive', listMessages),
+    similar: method('find similar messages', 'search:archive', similar),
     integrity: method('check the message', 'read:archive', checkIntegrity),
     delete: method('delete the message', 'delete:archive', deleteMessage),
     deleteMatching: method('delete the messages', 'delete:archive', deleteMatching),

@@ -17,7 +17,10 @@ import { listAll } from '../paging.js';
 import { closeAbandonedRuns } from '../runs/course.js';
 import { workOnRun } from '../runs/queued.js';
 import { checkIndex } from '../search/index-health.js';
+import { REINDEX_SETTING } from '../search/index-state.js';
 import { drainBacklog } from '../search/indexer.js';
+import { resumeReindex } from '../search/reindex.js';
+import { embedInBackground } from '../semantic/embed.js';
 import { startCouriers } from '../sinks/courier.js';
 import { inboxFor } from '../sources/receive.js';
 import { tendSources } from '../sources/schedule.js';
@@ -39,6 +42,8 @@ const JOBS = new Map<string, Work>([
   ['inspect', inspect],
   ['index', alone((scope) => drainBacklog(scope))],
   ['extract', extractInBackground],
+  ['reindex', resumeReindex],
+  ['embed', embedInBackground],
   ['sweep', alone(sweepBlobs)],
   ['purge', alone(purgeSoon)],
   ['scrub', (scope) => scrub(scope)],
@@ -65,12 +70,14 @@ async function inspect(scope: Scope): Promise<void> {
       ),
       ...(await backlog.list({ limit: 1 })).map(() => ({ name: 'index' })),
       ...(await looseBlobs.list({ limit: 1 })).map(() => ({ name: 'sweep' })),
+      ...(await settings.get([REINDEX_SETTING])).map(() => ({ name: 'reindex' })),
       ...(await settings.get([PURGE_SETTING])).map(() => ({ name: 'purge' })),
       ...(await auditPolicies.list({ limit: 1 })).map(() => ({ name: 'expire' })),
       ...((await listAll(standingQueries)).some(({ pendingToken }) => pendingToken) ? [{ name: 'link' }] : []),
     ],
   );
   if (await hasFilesToOffer(scope)) jobs.push({ name: 'extract' });
+  if (scope.semantic) jobs.push({ name: 'embed' });
   for (const job of jobs) await queue.enqueue({ ...job, tenantId });
 }
 

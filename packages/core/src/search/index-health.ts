@@ -1,46 +1,63 @@
 import type { Scope } from '../archive/kernel.js';
-import { asMailkeepError } from '../errors.js';
 import { EVERYTHING } from '../filter/filter.js';
 import { pages } from '../paging.js';
-
-/** Raise it when the same message gives other terms than before. Every archive then rebuilds its index. */
-const TERMS_VERSION = 1;
-export const INDEX_SETTING = 'index';
-
-/** Gives whatever the search engine throws the code `SEARCH_FAILED`. */
-export async function askEngine<T>(scope: Scope, call: () => Promise<T>): Promise<T> {
-  try {
-    return await call();
-  } catch (error) {
-    throw asMailkeepError(error, 'SEARCH_FAILED', `The search engine (${scope.search.name}) failed`);
-  }
-}
+import {
+  askEngine,
+  buildState,
+  INDEX_SETTING,
+  indexState,
+  ownIndex,
+  refuseIfRetired,
+  takeOver,
+} from './index-state.js';
 
 /**
  * Notices an index that was lost, replaced, emptied or restored from an older copy, and puts every message back in the
  * backlog. With `byCount`, which costs more, it also notices one that has lost entries here and there.
  */
 export async function checkIndex(scope: Scope, { byCount = false } = {}): Promise<void> {
-  const value = `${TERMS_VERSION} ${scope.search.name} ${await askEngine(scope, () => scope.search.identity())}`;
-  const { known, isEmpty, witness, expected } = await scope.read(async ({ settings, messages, backlog }) => {
+  const name = await ownIndex(scope);
+  const { state, isEmpty, witness, expected } = await scope.read(async (repositories) => {
+    const { messages, backlog } = repositories;
     const [waiting] = await backlog.list({ limit: 1 });
     // The newest message that should be in the index.
     const [settled] = await messages.list({ limit: 1, descending: true, after: waiting?.messageId });
     return {
-      known: (await settings.get([INDEX_SETTING]))[0]?.value,
+      state: await indexState(repositories),
       isEmpty: !waiting && !settled,
       witness: settled ? [settled.id] : [],
       expected: byCount ? (await messages.count()) - (await backlog.count()) : 0,
     };
   });
   if (isEmpty) return;
-  // Until an index is known, nothing has left the backlog.
-  if (known !== undefined) {
-    const isWhole = known === value && (await missingEntries(scope, witness)).length === 0;
-    if (isWhole && (expected <= 0 || (await countIndexed(scope)) >= expected)) return;
-    await markAllUnindexed(scope);
+  if (state?.name === name) {
+    if (state.isUnchecked) return compareWithStore(scope);
+    const isWhole = (await missingEntries(scope, witness)).length === 0;
+    if (!isWhole || (expected > 0 && (await countIndexed(scope)) < expected)) await markAllUnindexed(scope);
+    return;
   }
-  await scope.write(({ settings }) => settings.put([{ name: INDEX_SETTING, value }]));
+  const build = await scope.read(buildState);
+  const wasBuilt = build?.name === name && build.isReady;
+  if (!wasBuilt) refuseIfRetired(state, name);
+  // Until an index is known, nothing has left the backlog.
+  if (state && !wasBuilt) await markAllUnindexed(scope);
+  await scope.write((repositories) => takeOver(scope, repositories, name, { wasBuilt }));
+  if (wasBuilt) await compareWithStore(scope);
+}
+
+/** Puts in the backlog what has changed while the index was being built. */
+async function compareWithStore(scope: Scope): Promise<void> {
+  await markMissing(scope);
+  await markStrays(scope);
+  await scope.write(async (repositories) => {
+    const state = await indexState(repositories);
+    if (state) await repositories.settings.put([{ name: INDEX_SETTING, value: { ...state, isUnchecked: false } }]);
+  });
+}
+
+export async function markStrays(scope: Scope): Promise<void> {
+  for await (const ids of strayEntries(scope))
+    if (ids.length > 0) await scope.write(({ backlog }) => backlog.put(ids.map((messageId) => ({ messageId }))));
 }
 
 /** Of these messages, those that the store takes for indexed, but that the index lacks or has in an older state. */
@@ -82,7 +99,7 @@ async function countIndexed(scope: Scope): Promise<number> {
   return (await askEngine(scope, () => scope.search.query(scope.tenantId, request))).total;
 }
 
-export async function markAllUnindexed(scope: Scope): Promise<void> {
+async function markAllUnindexed(scope: Scope): Promise<void> {
   for await (const page of pages(scope.read, ({ messages }) => messages, { limit: 1000 })) {
     await scope.write(({ backlog }) => backlog.put(page.map(({ id }) => ({ messageId: id }))));
   }

@@ -1,12 +1,16 @@
 import type { Scope } from '../archive/kernel.js';
 import type { MessageRecord } from '../contracts/records.js';
 import type { SearchDocument } from '../contracts/search.js';
+import type { Repositories } from '../contracts/store.js';
 import { notePurge } from '../deletion/pending.js';
-import { messageOf } from '../errors.js';
+import { isMailkeepError, messageOf } from '../errors.js';
 import { filesOf } from '../extraction/uses.js';
 import { BATCH_BYTES, ITEM_BYTES } from '../ingest/sightings.js';
 import { groupByWeight, pages } from '../paging.js';
-import { askEngine, checkIndex } from './index-health.js';
+import { askFor } from '../queue/ask.js';
+import { noteForVectors } from '../semantic/backlog.js';
+import { checkIndex } from './index-health.js';
+import { askEngine, indexState, ownIndex } from './index-state.js';
 import { refreshMessages } from './refresh.js';
 
 /** This many documents refused in a row means that the engine is at fault. */
@@ -26,12 +30,13 @@ export async function indexCommitted(scope: Scope, documents: SearchDocument[], 
   if (documents.length + otherIds.length === 0) return true;
   try {
     await checkIndex(scope);
-    await indexDocuments(scope, documents);
+    await indexDocuments(scope, documents, await ownIndex(scope));
     const waiting = otherIds.length > 0 ? await scope.read(({ backlog }) => backlog.get(otherIds)) : [];
     await indexFromStore(
       scope,
       waiting.map(({ messageId }) => messageId),
     );
+    if (scope.semantic) await askFor(scope, 'embed');
     return true;
   } catch (error) {
     scope.events.fail(error, scope.tenantId, 'Could not index new mail; it is archived, and stays in the backlog');
@@ -63,33 +68,41 @@ export async function indexFromStore(scope: Scope, ids: string[]): Promise<Messa
   const messages = await scope.read((repositories) => repositories.messages.get(ids));
   const stored = new Set(messages.map(({ id }) => id));
   const gone = ids.filter((id) => !stored.has(id));
+  const name = await ownIndex(scope);
   if (gone.length > 0) {
     await askEngine(scope, () => scope.search.remove(scope.tenantId, gone));
     await scope.write(async (repositories) => {
+      if (!(await isInCharge(repositories, name))) return;
       await repositories.backlog.delete(gone);
       // An indexer that was slow may have put them back after their purge.
       await notePurge(repositories);
     });
   }
+  return indexMessages(scope, messages, name);
+}
+
+/** Reads them anew, into the index of this name. */
+export async function indexMessages(scope: Scope, messages: MessageRecord[], name: string): Promise<MessageFailure[]> {
   const failures: MessageFailure[] = [];
   const files = await scope.read((repositories) => filesOf(repositories, messages));
   const weight = ({ id, sizeBytes }: MessageRecord): number =>
     (files.get(id) ?? []).reduce((sum, { textBytes }) => sum + textBytes, sizeBytes + ITEM_BYTES);
   for (const group of groupByWeight(messages, weight, BATCH_BYTES)) {
     const { documents, unreadable } = await refreshMessages(scope, group);
-    failures.push(...unreadable, ...(await indexDocuments(scope, documents)));
+    failures.push(...unreadable, ...(await indexDocuments(scope, documents, name)));
   }
   return failures;
 }
 
 /** Sends batches sized in bytes, and halves one that fails until the document at fault is alone. */
-async function indexDocuments(scope: Scope, documents: SearchDocument[]): Promise<MessageFailure[]> {
+async function indexDocuments(scope: Scope, documents: SearchDocument[], name: string): Promise<MessageFailure[]> {
   const failures: MessageFailure[] = [];
   let refusedInARow = 0;
   async function send(batch: SearchDocument[]): Promise<void> {
     try {
       await askEngine(scope, () => scope.search.index(scope.tenantId, batch));
     } catch (error) {
+      if (isMailkeepError(error, 'UNAVAILABLE')) throw error;
       // An engine that is down fails this too, which ends the search for a culprit.
       await askEngine(scope, () => scope.search.identity());
       if (batch.length > 1) {
@@ -101,7 +114,7 @@ async function indexDocuments(scope: Scope, documents: SearchDocument[]): Promis
       return scope.events.fail(error, scope.tenantId, 'The search engine refused a message; it stays in the backlog');
     }
     refusedInARow = 0;
-    await settle(scope, batch);
+    await settle(scope, batch, name);
   }
   for (const batch of groupByWeight(documents, weigh, BATCH_BYTES)) await send(batch);
   return failures;
@@ -112,11 +125,20 @@ function weigh({ text }: SearchDocument): number {
 }
 
 /** A message that changed or went meanwhile goes back in the backlog, since this write may have undone a newer one. */
-function settle(scope: Scope, documents: SearchDocument[]): Promise<void> {
-  return scope.write(async ({ messages, backlog }) => {
+function settle(scope: Scope, documents: SearchDocument[], name: string): Promise<void> {
+  return scope.write(async (repositories) => {
+    if (!(await isInCharge(repositories, name))) return;
+    const { messages, backlog } = repositories;
     const current = new Map((await messages.revisions(documents.map(({ id }) => id))).map((m) => [m.id, m.revision]));
     const isCurrent = ({ id, revision }: SearchDocument): boolean => current.get(id) === revision;
-    await backlog.delete(documents.filter(isCurrent).map(({ id }) => id));
+    const done = documents.filter(isCurrent).map(({ id }) => id);
+    await backlog.delete(done);
+    await noteForVectors(repositories, done);
     await backlog.put(documents.filter((document) => !isCurrent(document)).map(({ id }) => ({ messageId: id })));
   });
+}
+
+/** The backlog speaks of one index. Work on another, such as one that is being built, leaves it alone. */
+async function isInCharge(repositories: Repositories, name: string): Promise<boolean> {
+  return ((await indexState(repositories))?.name ?? name) === name;
 }

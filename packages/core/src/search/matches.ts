@@ -11,7 +11,8 @@ import { groupByWeight, pages } from '../paging.js';
 import { allSources } from '../sources/source.js';
 import { filterFields } from './document.js';
 import { filtersQuery, type SearchFilters } from './filters.js';
-import { askEngine, markMissing } from './index-health.js';
+import { checkIndex, markMissing } from './index-health.js';
+import { askEngine } from './index-state.js';
 import { drainBacklog, type MessageFailure } from './indexer.js';
 import { judgeQuery } from './judge.js';
 import { parseQuery } from './parse-query.js';
@@ -41,6 +42,7 @@ export async function allMatches(scope: Scope, query: Query, filter: Filter = EV
     const total = await scope.read(({ messages }) => messages.count(where));
     return { total, pages: pages(scope.read, ({ messages }) => messages, { where, limit: 200 }), unknown: [] };
   }
+  await checkIndex(scope);
   await markMissing(scope);
   const unknown = await (readsAttachments(query) ? extractFor(scope, filter) : drainBacklog(scope));
   const ids: string[] = [];
@@ -49,6 +51,8 @@ export async function allMatches(scope: Scope, query: Query, filter: Filter = EV
       for (const { id } of entries) ids.push(id);
     }
   });
+  // Another index may have taken over meanwhile.
+  await checkIndex(scope);
   // With more text, a match of a query that excludes some may cease to be one.
   const isSure = !excludesText(query);
   const found = new Set(unknown.length > 0 && isSure ? ids : []);

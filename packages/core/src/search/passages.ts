@@ -1,15 +1,18 @@
 import { allDone } from '../all-done.js';
 import type { Scope } from '../archive/kernel.js';
-import type { MessageRecord } from '../contracts/records.js';
+import type { Attachment, MessageRecord } from '../contracts/records.js';
 import type { TextMatch } from '../contracts/search.js';
 import { filesOf, type UsedFile } from '../extraction/uses.js';
 import { Originals, READ_AHEAD_BYTES, readWeight } from '../originals/read.js';
 import { groupByWeight } from '../paging.js';
 import { hasAny } from './judge.js';
-import type { Hit } from './search.js';
+import type { Snippet } from './snippet.js';
 import { termsOf } from './words.js';
 
-type Passage = Pick<Hit, 'snippet' | 'matchedAttachments'>;
+interface Passage {
+  snippet: Snippet | null;
+  matchedAttachments: Pick<Attachment, 'id' | 'filename'>[];
+}
 
 /** Where each message matched. The index keeps no copy of the text, so it comes from the original. */
 export async function passagesOf(scope: Scope, messages: MessageRecord[], wanted: TextMatch[]): Promise<Passage[]> {

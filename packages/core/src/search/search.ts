@@ -1,23 +1,33 @@
 import { z } from 'zod';
-import { allowedMail, passes } from '../access/mail.js';
+import { allowedMail } from '../access/mail.js';
 import type { Scope } from '../archive/kernel.js';
 import { recordRead } from '../audit/shared.js';
-import type { Attachment, MessageRecord } from '../contracts/records.js';
-import type { SortOrder } from '../contracts/search.js';
-import { parseOptions } from '../errors.js';
+import type { MessageRecord } from '../contracts/records.js';
+import type { SearchRequest, SortOrder } from '../contracts/search.js';
+import { invalidField, parseOptions } from '../errors.js';
 import type { Filter } from '../filter/filter.js';
 import { filterSchema } from '../filter/normalize.js';
 import { allOf, isEverything } from '../filter/simplify.js';
-import { type Email, emailsOf } from '../messages/email.js';
 import { decodeCursor, encodeCursor, numberedPages, type PageOptions } from '../paging.js';
+import { rankByMeaning } from '../semantic/rank.js';
+import { countUnembedded } from '../semantic/similar.js';
 import { type SearchFilters, searchFiltersSchema } from './filters.js';
-import { askEngine, checkIndex } from './index-health.js';
+import { type Hit, hitsOf, presentOf } from './hits.js';
+import { checkIndex } from './index-health.js';
+import { askEngine } from './index-state.js';
 import { compileQuery } from './matches.js';
-import { passagesOf } from './passages.js';
 import { wantedText } from './query.js';
-import type { Snippet } from './snippet.js';
+
+export type SearchMode = 'keyword' | 'semantic' | 'hybrid';
 
 export interface SearchOptions extends PageOptions, SearchFilters {
+  /**
+   * `semantic` ranks by what the query's plain words mean, and `hybrid` merges that with the keyword ranking. Both need
+   * the option `semantic`, sort by relevance, and give only the best few hundred. Default: `keyword`.
+   */
+  mode?: SearchMode;
+  /** Also finds words with a typo, on an engine that can. Default: false. */
+  typos?: boolean;
   /** Default: `date_desc`. */
   sort?: SortOrder;
   /** From 1. A cursor is quicker far into a result, and is not shifted by new mail. */
@@ -28,15 +38,6 @@ export interface SearchOptions extends PageOptions, SearchFilters {
   snippets?: boolean;
   /** Folds hits on this page with the same `fingerprint` into the first. `total` still counts messages. */
   collapse?: boolean;
-}
-
-export interface Hit extends Email {
-  /** `null` if snippets are off or the original cannot be read. */
-  snippet: Snippet | null;
-  /** The attachments whose name or text has something that the query asks for. Empty if snippets are off. */
-  matchedAttachments: Pick<Attachment, 'id' | 'filename'>[];
-  /** With `collapse`, the ids of the hits folded into this one. */
-  copies: string[];
 }
 
 export interface SearchPage {
@@ -61,13 +62,30 @@ const cursorSchema = z.strictObject({
 export async function search(scope: Scope, text = '', options: SearchOptions = {}): Promise<SearchPage> {
   const schema = numberedPages(scope.limits.maxPageSize, {
     ...searchFiltersSchema.shape,
-    sort: z.enum(['date_desc', 'date_asc', 'relevance']).default('date_desc'),
+    sort: z.enum(['date_desc', 'date_asc', 'relevance']).optional(),
+    mode: z.enum(['keyword', 'semantic', 'hybrid']).default('keyword'),
+    typos: z.boolean().optional(),
     filter: filterSchema.optional(),
     snippets: z.boolean().default(true),
     collapse: z.boolean().default(false),
   });
   const checked = parseOptions(schema, options, 'search options');
-  const { limit, cursor, sort, page = 1, filter: own, snippets, collapse, ...filters } = checked;
+  const {
+    limit,
+    cursor,
+    mode,
+    typos,
+    sort = mode === 'keyword' ? 'date_desc' : 'relevance',
+    page = 1,
+    filter: own,
+    snippets,
+    collapse,
+    ...filters
+  } = checked;
+  if (mode !== 'keyword' && sort !== 'relevance')
+    throw invalidField('sort', `The mode ${mode} sorts by relevance only.`);
+  if (typos && !scope.search.toleratesTypos)
+    throw invalidField('typos', `This search engine (${scope.search.name}) has no typo tolerance.`);
   const query = await compileQuery(scope, parseOptions(z.string(), text, 'query'), filters);
   const allowed = allowedMail(scope, 'search');
   const position = decodeCursor(
@@ -88,55 +106,63 @@ export async function search(scope: Scope, text = '', options: SearchOptions = {
     own,
     deleted.length > 0 ? { op: 'not', of: { op: 'in', field: 'id', values: deleted } } : undefined,
   );
-  const request = {
-    query,
-    filter: isEverything(filter) ? undefined : filter,
-    sort,
-    limit: limit + 1,
-    offset,
-    after: position?.after,
-  };
-  const result = await askEngine(scope, () => scope.search.query(scope.tenantId, request));
-  const found = result.hits.slice(0, limit);
-  const stored = new Map((await scope.read((r) => r.messages.get(found.map(({ id }) => id)))).map((m) => [m.id, m]));
-  // The index may still hold mail that was just deleted, or in a state in which the caller could see it.
-  const messages = found.flatMap(({ id }) => stored.get(id) ?? []).filter((message) => passes(allowed, message));
-  const total = result.total - (found.length - messages.length);
+  let result: Found;
+  if (mode === 'keyword') {
+    const request = {
+      query,
+      filter: isEverything(filter) ? undefined : filter,
+      sort,
+      typos,
+      offset,
+      after: position?.after,
+    };
+    result = await byKeywords(scope, { ...request, limit }, allowed);
+  } else {
+    const keywords = mode === 'hybrid' ? { query, typos } : undefined;
+    const ids = await rankByMeaning(scope, {
+      text,
+      keywords,
+      filter,
+      narrowing: await compileQuery(scope, '', filters),
+    });
+    const all = await presentOf(scope, ids, filter);
+    const next = offset + limit < all.length && limit > 0 ? { offset: offset + limit } : undefined;
+    result = { messages: all.slice(offset, offset + limit), total: all.length, next };
+  }
+  const { messages, total, next } = result;
   await recordRead(scope, {
     actionType: 'SEARCH',
     targetId: null,
-    details: { query: text, ...filters, filter: own, total },
+    details: { query: text, ...filters, filter: own, typos, mode: mode === 'keyword' ? undefined : mode, total },
   });
-
-  const groups = new Map<string, { message: MessageRecord; copies: string[] }>();
-  for (const message of messages) {
-    const key = collapse ? message.fingerprint : message.id;
-    if (groups.get(key)?.copies.push(message.id) === undefined) groups.set(key, { message, copies: [] });
-  }
-  const shown = [...groups.values()];
-  const passages = snippets
-    ? await passagesOf(
-        scope,
-        shown.map(({ message }) => message),
-        wantedText(query),
-      )
-    : [];
-  const emails = await emailsOf(
-    scope,
-    shown.map(({ message }) => message),
-  );
-  const last = result.hits.length > limit ? found.at(-1) : undefined;
-  const next =
-    last && (sort === 'relevance' ? { offset: offset + limit } : { after: { id: last.id, sentAt: last.sentAt } });
   return {
-    hits: emails.map((email, i) => ({
-      ...email,
-      ...(passages[i] ?? { snippet: null, matchedAttachments: [] }),
-      copies: shown[i]?.copies ?? [],
-    })),
+    hits: await hitsOf(scope, messages, wantedText(query), { snippets, collapse }),
     total,
     nextCursor: next ? encodeCursor({ sort, ...next }) : null,
-    unindexed,
+    unindexed: mode === 'keyword' ? unindexed : await countUnembedded(scope, allowed),
     unextracted,
+  };
+}
+
+interface Found {
+  messages: MessageRecord[];
+  total: number;
+  next: Pick<SearchRequest, 'offset' | 'after'> | undefined;
+}
+
+async function byKeywords(scope: Scope, request: SearchRequest, allowed: Filter): Promise<Found> {
+  const { limit, sort, offset = 0 } = request;
+  const result = await askEngine(scope, () => scope.search.query(scope.tenantId, { ...request, limit: limit + 1 }));
+  const found = result.hits.slice(0, limit);
+  const messages = await presentOf(
+    scope,
+    found.map(({ id }) => id),
+    allowed,
+  );
+  const last = result.hits.length > limit ? found.at(-1) : undefined;
+  return {
+    messages,
+    total: result.total - (found.length - messages.length),
+    next: last && (sort === 'relevance' ? { offset: offset + limit } : { after: { id: last.id, sentAt: last.sentAt } }),
   };
 }

@@ -1,6 +1,7 @@
 import type { Scope } from '../archive/kernel.js';
 import type { Query } from '../contracts/search.js';
-import { askEngine, markMissing } from './index-health.js';
+import { checkIndex, markMissing } from './index-health.js';
+import { askEngine } from './index-state.js';
 import { drainBacklog } from './indexer.js';
 import { parseQuery } from './parse-query.js';
 
@@ -25,6 +26,7 @@ export async function loosen(scope: Scope, text: string, strategy: MatchingStrat
 
 /** On a whole index: in a part of one, another word may be the rarest. */
 async function countMatches(scope: Scope, words: Set<Query>): Promise<Map<Query, number>> {
+  await checkIndex(scope);
   await markMissing(scope);
   await drainBacklog(scope);
   const counts = new Map<Query, number>();

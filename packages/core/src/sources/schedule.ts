@@ -2,7 +2,7 @@ import { Cron } from 'croner';
 import type { Scope } from '../archive/kernel.js';
 import type { SourceRecord } from '../contracts/records.js';
 import type { Repositories } from '../contracts/store.js';
-import { enqueueRun } from '../runs/dispatch.js';
+import { askFor } from '../queue/ask.js';
 import { liveRuns } from '../runs/run.js';
 import { allSources, requireSource, toSource } from './source.js';
 import { beginSync } from './sync.js';
@@ -57,6 +57,6 @@ export async function tendSources(scope: Scope): Promise<void> {
         ? beginSync(scope, repositories, record, { settings: {}, attempts: 0 })
         : undefined;
     });
-    if (run) await enqueueRun(scope, run.id);
+    if (run) await askFor(scope, 'run', run.id);
   }
 }

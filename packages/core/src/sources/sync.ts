@@ -8,9 +8,10 @@ import type { RunCounts, RunJob, RunRecord, SourceRecord } from '../contracts/re
 import type { Repositories } from '../contracts/store.js';
 import { asMailkeepError, MailkeepError, parseOptions } from '../errors.js';
 import { sweepBlobs } from '../originals/loose-blobs.js';
+import { askFor } from '../queue/ask.js';
 import { attendRun } from '../runs/attend.js';
 import { beginRun, closeAbandonedRuns, type Ending, endingWith } from '../runs/course.js';
-import { dispatchRun, enqueueRun } from '../runs/dispatch.js';
+import { dispatchRun } from '../runs/dispatch.js';
 import { liveRuns, type Run, toRun } from '../runs/run.js';
 import { drainBacklog } from '../search/indexer.js';
 import { untilAborted } from '../streams.js';
@@ -63,7 +64,7 @@ export async function enqueueSync(
   options: Pick<SyncOptions, 'providerConfig'> = {},
 ): Promise<Run> {
   const run = await beginQueued(scope, sourceId, options);
-  await enqueueRun(scope, run.id);
+  await askFor(scope, 'run', run.id);
   return run;
 }
 

@@ -47,6 +47,11 @@ export function view({ bytes, limits }: Request): Pick<EmailDetail, 'text' | 'ht
   return { text: parsed.text, html: displayHtml(parsed, limits.maxIndexedTextBytes), headers: listHeaders(parsed) };
 }
 
+export function opening({ bytes, limits }: Request): string {
+  const { text } = parseMessage(asBuffer(bytes), { ...limits, maxIndexedTextBytes: 200_000 });
+  return cleanText(text.trim().slice(0, 20_000));
+}
+
 /** `fileText` is the text of a file that is known to match. */
 export function passage({ bytes, limits, wanted, fileText }: Request & { wanted: TextMatch[]; fileText: string }): {
   snippet: Snippet;

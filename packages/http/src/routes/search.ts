@@ -11,6 +11,11 @@ const selection = searchFiltersSchema.extend(keywordsShape);
 const searchQuery = selection.extend({
   ...pageQuery.shape,
   sort: z.enum(['date_desc', 'date_asc', 'relevance']).optional(),
+  mode: z
+    .enum(['keyword', 'semantic', 'hybrid'])
+    .optional()
+    .describe('By meaning, where that is set up. Default: keyword'),
+  typos: z.boolean().optional().describe('On an engine with typo tolerance'),
   snippets: z.boolean().optional().describe('Default: true'),
   collapse: z.boolean().optional().describe('Folds copies of one message on a page into the first'),
 });
@@ -48,6 +53,17 @@ export const searchRoutes = [
       },
     }),
   ),
+  route('GET', '/archived-emails/{id}/similar', {
+    name: 'findSimilarEmails',
+    summary: 'The messages nearest in meaning. Answers 422 where search by meaning is not set up',
+    access: 'search:archive',
+    query: z.strictObject({
+      limit: z.int().min(1).max(200).optional().describe('Default: 10'),
+      snippets: z.boolean().optional(),
+    }),
+    reply: z.object({ hits: z.array(hit), unindexed: count.describe('Messages that have no vector yet') }),
+    handle: ({ archive, params, query }) => archive.messages.similar(params.id, query),
+  }),
   route('GET', '/export', {
     name: 'exportEmails',
     summary: 'Every match as one file. A zip ends with a manifest of hashes; a download that breaks off is not whole',
