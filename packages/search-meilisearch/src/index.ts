@@ -1,1 +1,2 @@
-export {};
+export { meilisearch } from './meilisearch.js';
+export type { MeilisearchOptions } from './options.js';
