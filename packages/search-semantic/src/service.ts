@@ -14,7 +14,7 @@ export interface ServiceOptions extends HttpOptions {
   apiKey?: string;
   /** Sent with every request. */
   headers?: Record<string, string>;
-  /** For one attempt. Default: 120,000. */
+  /** How long the server may stay silent in one attempt. Default: 120,000. */
   timeoutMs?: number;
   /** How often a request is tried while the server is busy. Default: 3. */
   maxAttempts?: number;
