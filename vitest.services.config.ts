@@ -22,6 +22,13 @@ export default defineConfig({
       { test: { ...common, name: 'dovecot', include: ['test/dovecot/*.services.test.ts'] } },
       { test: { ...common, name: 'openapi', include: ['test/http/*.services.test.ts'] } },
       { test: { ...common, name: 'cluster', include: ['test/cluster/*.services.test.ts'] } },
+      {
+        test: {
+          ...common,
+          name: 'search-opensearch',
+          include: ['test/opensearch/*.services.test.ts'],
+        },
+      },
       { test: { ...common, name: 'sink-kafka', include: ['test/kafka/*.services.test.ts'] } },
     ],
   },

@@ -1,6 +1,7 @@
 // Installs the servers ahead of their suites, which CI does while npm compiles. It needs nothing from node_modules.
 import { startDovecot } from './dovecot.js';
 import { kafkaJars } from './kafka.js';
+import { opensearchJars } from './opensearch.js';
 import { startRsyslog } from './rsyslog.js';
 import { schemathesis, startPostgres, startRedis, startS3 } from './servers.js';
 import { tikaJars } from './tika.js';
@@ -9,3 +10,4 @@ for (const start of [startPostgres, startRedis, startS3, startDovecot, startRsys
 schemathesis();
 kafkaJars();
 tikaJars();
+opensearchJars();

@@ -2,12 +2,20 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
+import { startOpensearch } from './opensearch.js';
 import { startPgbouncer, startPostgres, startRedis, startS3 } from './servers.js';
 import { startTika } from './tika.js';
 
 const ROOT = join(import.meta.dirname, '../..');
 /** In the order in which they start. */
-const SERVERS = { postgres: startPostgres, pgbouncer: startPgbouncer, redis: startRedis, s3: startS3, tika: startTika };
+const SERVERS = {
+  postgres: startPostgres,
+  pgbouncer: startPgbouncer,
+  redis: startRedis,
+  s3: startS3,
+  tika: startTika,
+  opensearch: startOpensearch,
+};
 /** The servers of each vitest project. A test that breaks a server starts its own. */
 const SUITES = {
   'store-postgres': ['postgres', 'pgbouncer'],
@@ -17,6 +25,7 @@ const SUITES = {
   'sink-syslog': [],
   'sink-kafka': [],
   'extractor-tika': ['tika'],
+  'search-opensearch': ['postgres', 'opensearch'],
   dovecot: [],
   core: ['postgres'],
   openapi: [],

@@ -1,1 +1,2 @@
-export {};
+export { opensearch } from './opensearch.js';
+export type { OpenSearchOptions } from './options.js';
