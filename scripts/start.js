@@ -1,4 +1,5 @@
-// `npm start` archives sample mail and searches it. `npm start -- PATH...` does so with your own mail.
+// `npm start` archives sample mail, searches it and serves the console. `npm start -- PATH...` does so with your own
+// mail, and `--no-serve` leaves the console out.
 import './ready.js';
 import { join, resolve } from 'node:path';
 import { root, run, stop } from './run.js';
@@ -8,7 +9,10 @@ const MAILKEEP = join(root, 'packages', 'cli', 'bin', 'mailkeep.js');
 const SAMPLE_MAIL = '.demo/sample-mail';
 const CAPTURE = { stdio: ['inherit', 'pipe', 'inherit'], maxBuffer: Number.POSITIVE_INFINITY };
 
-const ownPaths = process.argv.slice(2).map((path) => resolve(process.env.INIT_CWD ?? '.', path));
+const ownPaths = process.argv
+  .slice(2)
+  .filter((arg) => arg !== '--no-serve')
+  .map((path) => resolve(process.env.INIT_CWD ?? '.', path));
 const isSample = ownPaths.length === 0;
 const data = isSample ? '.demo/sample' : '.demo/own';
 
@@ -55,5 +59,12 @@ const next = [
   'npx mailkeep search --help',
 ];
 console.log(`\nNext, in ${resolve(root)}:\n${next.map((command) => `  ${command}`).join('\n')}`);
-if (isSample) console.log('\nTo archive your own mail (mbox, Maildir, EML, zip): npm start -- PATH');
+if (isSample) console.log('\nTo archive your own mail (mbox, Maildir, EML, PST, zip): npm start -- PATH');
 process.exitCode = imported.status || searched.status;
+
+if (!process.argv.includes('--no-serve')) {
+  console.log('\nServing the console until Ctrl-C.');
+  // The server has a handler of its own, and must get to close the archive.
+  process.on('SIGINT', () => {});
+  process.exitCode = mailkeep(['serve', '--port', '0', '--sign-in-link']).status || process.exitCode;
+}

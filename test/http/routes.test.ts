@@ -89,7 +89,7 @@ afterAll(async () => {
 
 it('has only these public routes', () => {
   expect(operations.filter((operation) => !guarded.includes(operation)).map(({ path }) => path)).toEqual([
-    ...['/health', '/openapi.json', '/auth/status', '/auth/setup', '/auth/login', '/auth/providers'],
+    ...['/health', '/openapi.json', '/auth/status', '/auth/setup', '/auth/login', '/auth/one-time', '/auth/providers'],
     ...['/auth/providers/{provider}/login', '/auth/providers/{provider}/callback'],
   ]);
   expect(new Set(operations.map(({ operationId }) => operationId)).size).toBe(operations.length);

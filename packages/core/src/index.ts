@@ -71,6 +71,7 @@ export type { KeyWrapper } from './keys/wrapping.js';
 export type { Messages } from './messages/api.js';
 export type { Email, EmailDetail } from './messages/email.js';
 export type { IntegrityResult } from './messages/integrity.js';
+export type { Places } from './messages/places.js';
 export type { ListMessagesOptions, Original } from './messages/read.js';
 export type { RewriteResult } from './originals/rewrite.js';
 export { groupByWeight, type Page, type PageOptions } from './paging.js';

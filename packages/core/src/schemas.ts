@@ -17,6 +17,7 @@ export { runRequestSchema } from './enforcement/enforce.js';
 export { holdQuerySchema } from './holds/bulk.js';
 export { newCaseSchema } from './holds/cases.js';
 export { holdChangesSchema, newHoldSchema } from './holds/holds.js';
+export { placesSchema } from './messages/places.js';
 export { newEventSchema } from './retention/events.js';
 export { emailMetadataSchema } from './retention/explain.js';
 export { newPolicySchema, periodSchema as newLabelSchema } from './retention/policies.js';

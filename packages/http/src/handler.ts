@@ -1,6 +1,7 @@
 import { type Archive, isMailkeepError, MailkeepError } from '@mailkeep/core';
 import { z } from 'zod';
 import { type HandlerOptions, settingsOf } from './options.js';
+import { API_PATH, answerPage, isApiPath } from './pages.js';
 import { errorReply, HttpError } from './reply/errors.js';
 import { withHeaders } from './reply/replies.js';
 import { readJsonBody } from './request/body.js';
@@ -49,6 +50,7 @@ export function createHandler<Native = unknown>(
   // Refuses a wrong id now, and not at the first login.
   archive.tenant(settings.tenantId);
   const router = createRouter(ROUTES);
+  const { console: pages } = settings;
   const limiter = rateLimiter(settings.rateLimit);
 
   /** A request that fails before its actor is known counts against its address. */
@@ -65,7 +67,10 @@ export function createHandler<Native = unknown>(
     const { request, url, basePath, origin } = exchange;
     const { route, params } = asStranger(origin.ip, () => {
       refuseCrossSite(exchange);
-      return router.find(request.method, url.pathname.slice(basePath.length));
+      return router.find(
+        request.method,
+        url.pathname.startsWith(basePath) || !pages ? url.pathname.slice(basePath.length) : '',
+      );
     });
     if (route.access === 'public') {
       if (route.name !== 'getHealth') limiter.countAddress(origin.ip);
@@ -91,9 +96,13 @@ export function createHandler<Native = unknown>(
     const { ip, basePath: known, native } = Object(given) as Connection;
     const url = new URL(request.url);
     const isBelow = `${url.pathname}/`.startsWith(`${settings.basePath}/`);
-    const basePath = typeof known === 'string' ? known : isBelow ? settings.basePath : '';
+    const mount = typeof known === 'string' ? known : isBelow ? settings.basePath : '';
+    const basePath = pages ? mount + API_PATH : mount;
     const origin = originOf(request, typeof ip === 'string' ? ip : undefined, settings.trustProxy);
     const exchange = { request, url, basePath, origin, root: archive, settings, headers: new Headers() };
+    const page = pages && answerPage(pages, request, url, mount);
+    if (page)
+      return Promise.resolve(page).catch((error: unknown) => withHeaders(errorReply(error, exchange), exchange));
     const trace: Trace = { startedAt: performance.now() };
     const reply = await answer(exchange, native, trace).catch((error: unknown) => {
       trace.error = error;
@@ -103,7 +112,9 @@ export function createHandler<Native = unknown>(
     return withHeaders(reply, exchange);
   }
 
-  return Object.assign(handle, { serves: router.serves });
+  const serves = (path: string): boolean =>
+    pages ? (isApiPath(path) ? router.serves(path.slice(API_PATH.length)) : pages.has(path)) : router.serves(path);
+  return Object.assign(handle, { serves });
 }
 
 /** An actor that is not valid is the host's mistake, and not the client's. */

@@ -6,6 +6,7 @@ import { GROUPS } from './routes/index.js';
 
 export { type Connection, createHandler, type Handler } from './handler.js';
 export type { HandlerOptions } from './options.js';
+export type { Pages } from './pages.js';
 export type { ErrorBody } from './reply/errors.js';
 export type { IdentityProvider, Person } from './sign-in/identity-provider.js';
 export type { OpenApiDocument };

@@ -1,5 +1,6 @@
 import { type Actor, parseOptions } from '@mailkeep/core';
 import { z } from 'zod';
+import { API_PATH, type Pages } from './pages.js';
 import { type Trust, trustSchema } from './request/client-address.js';
 import type { IdentityProvider } from './sign-in/identity-provider.js';
 
@@ -7,6 +8,8 @@ import type { IdentityProvider } from './sign-in/identity-provider.js';
 export interface HandlerOptions<Native = unknown> {
   /** Gives the host's own actor, or nothing for a request without valid credentials. It must not read the body. */
   authenticate?(request: Request, native: Native): Actor | null | undefined | Promise<Actor | null | undefined>;
+  /** `webConsole()`. The mount point then serves it, and the API lies below that at `/api/v1`. */
+  console?: Pages;
   /** Accepts the archive's own passwords, logins and API keys. Default: only without `authenticate`. */
   accounts?: boolean;
   /** Lets `POST /auth/setup` make the first user. At least 16 characters. */
@@ -14,7 +17,7 @@ export interface HandlerOptions<Native = unknown> {
   identityProviders?: readonly IdentityProvider[];
   /** The tenant of setup, of identity providers, and of a login that names none. Default: `default`. */
   tenantId?: string;
-  /** The mount point, for a framework that leaves it in the URL. The adapters find it out. Default: `/api/v1`. */
+  /** The mount point, for a framework that leaves it in the URL. The adapters find it out. Default: `/api/v1`, or with `console` the root. */
   basePath?: string;
   /**
    * Whose `X-Forwarded-For` to believe: the number of proxies in front (`true` is one), or their addresses and ranges.
@@ -32,8 +35,9 @@ export interface HandlerOptions<Native = unknown> {
 }
 
 export interface Settings
-  extends Required<Omit<HandlerOptions, 'authenticate' | 'setupToken' | 'trustProxy' | 'rateLimit'>> {
+  extends Required<Omit<HandlerOptions, 'authenticate' | 'console' | 'setupToken' | 'trustProxy' | 'rateLimit'>> {
   authenticate?: HandlerOptions['authenticate'];
+  console?: Pages;
   setupToken?: string;
   trustProxy: Trust;
   rateLimit: false | { perActor: number; perAddress: number };
@@ -49,6 +53,7 @@ const providerSchema = z.custom<IdentityProvider>(
 
 const optionsSchema = z.strictObject({
   authenticate: z.custom<HandlerOptions['authenticate']>(isFunction, 'Expected a function').optional(),
+  console: z.custom<Pages>((value) => isFunction(Object(value).respond), 'Expected webConsole()').optional(),
   accounts: z.boolean().optional(),
   setupToken: z.string().min(16).optional(),
   identityProviders: z
@@ -60,7 +65,7 @@ const optionsSchema = z.strictObject({
     .string()
     .regex(/^(\/|$)/, 'Expected a path that begins with /')
     .overwrite((path) => path.replace(/\/+$/, ''))
-    .default('/api/v1'),
+    .optional(),
   trustProxy: trustSchema,
   trustedOrigins: z.array(z.url({ protocol: /^https?$/ }).transform((url) => new URL(url).origin)).default([]),
   rateLimit: z
@@ -78,5 +83,6 @@ const optionsSchema = z.strictObject({
 
 export function settingsOf(options: unknown): Settings {
   const checked = parseOptions(optionsSchema, options, 'handler options');
-  return { ...checked, accounts: checked.accounts ?? !checked.authenticate };
+  const basePath = checked.basePath ?? (checked.console ? '' : API_PATH);
+  return { ...checked, basePath, accounts: checked.accounts ?? !checked.authenticate };
 }

@@ -63,7 +63,7 @@ export function messageRepository(table: Table<MessageRow>): MessageRepository {
     },
     async groups({ by, where, limit }) {
       const groups = await table.groups(
-        by === 'archivedDay' ? { dayOf: 'archivedAt' } : by,
+        by === 'archivedDay' || by === 'sentDay' ? { dayOf: by === 'sentDay' ? 'sentAt' : 'archivedAt' } : by,
         conditions(where),
         limit,
         'sizeBytes',

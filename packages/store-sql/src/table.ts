@@ -77,18 +77,21 @@ export class Table<T extends object> {
     return { count: Number(rows[0]?.count), sum: Number(rows[0]?.sum) };
   }
 
-  /** The same by the value of a field, or by its whole days since 1970. Rows without a value are left out. */
+  /** The same by the value of a field, by each element of a list, or by its whole days since 1970. Rows without a value are left out. */
   async groups(
     by: (keyof T & string) | { dayOf: keyof T & string },
     tests: Expression<boolean>[],
     limit: number,
     summed?: keyof T & string,
   ): Promise<{ key: string; count: number; sum: number }[]> {
-    const value = typeof by === 'string' ? this.column(by) : sql`${this.column(by.dayOf)} / 86400000`;
-    const key = typeof by === 'string' ? this.dialect.toText(this.columns[by], value) : value;
+    const column = typeof by === 'string' ? this.column(by) : sql`${this.column(by.dayOf)} / 86400000`;
+    const isList = typeof by === 'string' && this.columns[by] === 'list';
+    const value = isList ? sql.ref('value') : column;
+    const key = typeof by === 'string' && !isList ? this.dialect.toText(this.columns[by], value) : value;
+    const where = sql.join([this.isTenants(), sql`${value} is not null`, ...tests], sql` and `);
     const { rows } = await sql<Record<string, unknown>>`
       select ${key} as key, count(*) as count, ${summed ? sql`sum(${this.column(summed)})` : sql`0`} as sum
-      ${this.where(sql<boolean>`${value} is not null`, ...tests)}
+      from ${sql.table(this.name)} ${isList ? sql`, ${this.dialect.scalars(column)}` : sql``} where ${where}
       group by ${value} order by count(*) desc, ${value} limit ${limit}`.execute(this.db);
     return rows.map((row) => ({ key: String(row.key), count: Number(row.count), sum: Number(row.sum) }));
   }

@@ -107,6 +107,13 @@ export function storeSuite(name: string, setUp: SetUp<Store>): void {
           { key: '10', count: 4, sizeBytes: 14 },
           { key: '9', count: 1, sizeBytes: 1 },
         ]);
+        expect(await messages.groups({ by: 'sentDay', where, limit: 9 })).toEqual([
+          { key: '11574', count: 5, sizeBytes: 15 },
+        ]);
+        const inFolders: Filter = { op: 'and', of: [where, { op: 'eq', field: 'folders', value: 'Inbox' }] };
+        expect(await messages.groups({ by: 'folders', where: inFolders, limit: 9 })).toEqual(
+          message(1).folders.map((key) => ({ key, count: 5, sizeBytes: 15 })),
+        );
         expect(await messages.groups({ by: 'ingestionSourceId', where, limit: 9 })).toEqual([
           { key: uuid(2), count: 5, sizeBytes: 15 },
         ]);

@@ -5,6 +5,7 @@ import type { Actor } from '../contracts/policy.js';
 import { parseOptions } from '../errors.js';
 import { externalActor, type Identity, logInExternal } from './external.js';
 import { type FirstUser, type Login, logIn, needsSetup, setUp } from './login.js';
+import { issueOneTimeToken, logInOnce } from './one-time.js';
 
 /** Signing in to the archive's own accounts. */
 export interface Auth {
@@ -14,6 +15,9 @@ export interface Auth {
   setup(user: FirstUser, origin?: Origin): Promise<Login>;
   /** Rejects with `UNAUTHENTICATED`, or after too many wrong passwords with `RATE_LIMITED`. */
   login(credentials: { email: string; password: string }, origin?: Origin): Promise<Login>;
+  /** A token for a sign-in link. It works once, within an hour. */
+  issueOneTimeToken(userId: string, origin?: Origin): Promise<{ token: string; expiresAt: string }>;
+  loginOnce(token: string, origin?: Origin): Promise<Login>;
   /** Logs in a person whom the host has verified at an identity provider, and makes or updates their user. */
   loginExternal(identity: Identity, origin?: Origin): Promise<Login>;
   /** The same without a login, for a request that carries the provider's own token. */
@@ -31,6 +35,8 @@ export function authApi(kernel: Kernel, tenantId: string): Auth {
     needsSetup: methodsFor(kernel, tenantId)('look for users', null, needsSetup),
     setup: method('set the archive up', setUp),
     login: method('log in', logIn),
+    issueOneTimeToken: method('issue a one-time token', issueOneTimeToken),
+    loginOnce: method('log in', logInOnce),
     loginExternal: method('log in', logInExternal),
     externalActor: method('accept the identity', externalActor),
   };

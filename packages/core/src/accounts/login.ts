@@ -85,7 +85,7 @@ export async function openLogin(
   user: UserRecord,
   method: string,
 ): Promise<Login> {
-  await revokeCredentials(repositories, user.id, (each) => each.kind === 'login' && !isLive(scope, each));
+  await revokeCredentials(repositories, user.id, (each) => each.kind !== 'key' && !isLive(scope, each));
   const expiresAt = scope.now() + scope.loginMs;
   const { token } = await issueCredential(scope, repositories, {
     kind: 'login',

@@ -78,11 +78,7 @@ async function changePassword(scope: Scope, input: Parameters<Profile['changePas
     if (before.passwordHash !== oldHash) throw new MailkeepError('CONFLICT', 'The password was changed meanwhile.');
     await forgiveAttempt(scope, repositories, email ?? id);
     await saveUser(scope, repositories, before, { ...before, passwordHash });
-    await revokeCredentials(
-      repositories,
-      id,
-      (each) => each.kind === 'login' && each.id !== scope.caller?.credentialId,
-    );
+    await revokeCredentials(repositories, id, (each) => each.kind !== 'key' && each.id !== scope.caller?.credentialId);
   });
 }
 

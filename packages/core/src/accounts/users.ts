@@ -96,7 +96,7 @@ async function updateUser(scope: Scope, id: string, input: UserFields): Promise<
     const roleIds = await chosenRoles(repositories, fields);
     const after = withChanges(before, { email, firstName, lastName, passwordHash, roleIds });
     await keepingSuperAdmin(repositories, () => saveUser(scope, repositories, before, after));
-    if (passwordHash) await revokeCredentials(repositories, id, ({ kind }) => kind === 'login');
+    if (passwordHash) await revokeCredentials(repositories, id, ({ kind }) => kind !== 'key');
     return describeUser(repositories, after);
   });
 }

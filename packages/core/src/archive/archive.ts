@@ -38,6 +38,8 @@ import type { Status } from './status.js';
 export interface ActorArchive {
   readonly tenantId: string;
   readonly limits: Readonly<Limits>;
+  /** What the host has set up: search by meaning, an engine with typo tolerance, and `enableDeletion`. */
+  readonly features: Readonly<Record<'semantic' | 'typos' | 'deletion', boolean>>;
   /** Archives one message. Resolves once it is durable and, unless the search engine is down, searchable. */
   ingest(raw: RawMessage, options?: IngestOptions): Promise<IngestResult>;
   /** Keeps a file for a day, for a source to import. */

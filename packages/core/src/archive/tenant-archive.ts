@@ -51,10 +51,12 @@ export function tenantArchive(kernel: Kernel, id: string, { isRoot = false } = {
   };
 }
 
-function actorArchive({ limits }: Kernel, tenantId: string, method: Method): ActorArchive {
+function actorArchive(kernel: Kernel, tenantId: string, method: Method): ActorArchive {
+  const { limits, semantic, enableDeletion: deletion } = kernel;
   return {
     tenantId,
     limits: Object.freeze({ ...limits }),
+    features: { semantic: semantic !== undefined, typos: kernel.search.toleratesTypos === true, deletion },
     ingest: method('archive the message', 'create:archive', ingest),
     upload: method('upload the file', 'create:ingestion', upload),
     search: method('search', 'search:archive', search),

@@ -323,10 +323,10 @@ export interface UserRecord {
   updatedAt: number;
 }
 
-/** A login or an API key. */
+/** A login, an API key, or a one-time token that opens a login. */
 export interface CredentialRecord {
   id: string;
-  kind: 'login' | 'key';
+  kind: 'login' | 'key' | 'once';
   /** Of the token. */
   hash: string;
   userId: string;

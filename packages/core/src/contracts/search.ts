@@ -57,6 +57,7 @@ export interface SearchRequest {
   after?: SearchPosition;
   /**
    * A wanted match of one whole term of letters alone also takes terms one edit away from 5 letters on, and two from 9.
+   * Two swapped letters are one edit.
    * Phrases, prefixes and whatever stands under a `not` stay exact.
    */
   typos?: boolean;

@@ -122,10 +122,10 @@ export interface MessageRepository extends Repository<MessageRecord, 'id', Filte
   totals(where?: Filter): Promise<{ count: number; sizeBytes: number }>;
   /**
    * Totals by a field's value: most messages first, and then in the order of the value. Messages without one are left
-   * out. `archivedDay` counts whole days since 1970.
+   * out. A message counts in each of its `folders`. `archivedDay` and `sentDay` count whole days since 1970.
    */
   groups(options: {
-    by: 'ingestionSourceId' | 'userEmail' | 'senderEmail' | 'archivedDay';
+    by: 'ingestionSourceId' | 'userEmail' | 'senderEmail' | 'folders' | 'archivedDay' | 'sentDay';
     where: Filter;
     limit: number;
   }): Promise<{ key: string; count: number; sizeBytes: number }[]>;

@@ -15,6 +15,8 @@ export interface Dashboard {
   stats(): Promise<{ totalEmailsArchived: number; totalStorageUsed: number; failedIngestionsLast7Days: number }>;
   /** Messages archived on each of the last 30 days in UTC, oldest first. A day without any is left out. */
   history(): Promise<{ history: { date: string; count: number }[] }>;
+  /** Messages by the month in which they were sent, as `2024-01`, oldest first. A month without any is left out. */
+  timeline(): Promise<{ months: { month: string; count: number }[] }>;
   sources(): Promise<SourceUsage[]>;
   /** The ten addresses that sent most. */
   insights(): Promise<{ topSenders: { sender: string; count: number }[] }>;
@@ -32,6 +34,7 @@ export function dashboardApi(method: Method): Dashboard {
   return {
     stats: figure(stats),
     history: figure(history),
+    timeline: figure(timeline),
     sources: figure(sourceUsage),
     insights: figure(insights),
     indexHealth: figure((scope) => indexHealth(scope, allowedMail(scope, 'read'))),
@@ -53,6 +56,20 @@ async function history(scope: Scope): ReturnType<Dashboard['history']> {
   const groups = await scope.read(({ messages }) => messages.groups({ by: 'archivedDay', where, limit: 1000 }));
   const days = groups.map(({ key, count }) => ({ date: isoTime(Number(key) * DAY_MS).slice(0, 10), count }));
   return { history: days.sort((a, b) => a.date.localeCompare(b.date)) };
+}
+
+async function timeline(scope: Scope): ReturnType<Dashboard['timeline']> {
+  const where = allowedMail(scope, 'read');
+  const counts = new Map<string, number>();
+  for (const { key, count } of await scope.read(({ messages }) =>
+    messages.groups({ by: 'sentDay', where, limit: 2 ** 20 }),
+  )) {
+    const month = isoTime(Number(key) * DAY_MS).slice(0, 7);
+    counts.set(month, (counts.get(month) ?? 0) + count);
+  }
+  return {
+    months: [...counts].map(([month, count]) => ({ month, count })).sort((a, b) => a.month.localeCompare(b.month)),
+  };
 }
 
 async function sourceUsage(scope: Scope): Promise<SourceUsage[]> {

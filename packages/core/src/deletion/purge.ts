@@ -49,7 +49,10 @@ export async function scrub(given: Scope, { isForced = false } = {}): Promise<vo
   await inTurn(system, 'scrub', (own) =>
     ifPurgePending(own, async () => {
       const start = performance.now();
-      for (const plugin of own.scrubbers) await plugin.scrub?.();
+      // One whose server is down must not keep the others from it.
+      const failures: unknown[] = [];
+      for (const plugin of own.scrubbers) await plugin.scrub?.().catch((error: unknown) => failures.push(error));
+      if (failures.length > 0) throw failures[0];
       const tookMs = performance.now() - start;
       const value = tookMs > QUICK_MS ? own.now() + Math.round(tookMs * PAUSE_FACTOR) : 0;
       await own.write(({ settings }) => settings.put([{ name: SCRUB_SETTING, value }]));

@@ -11,6 +11,7 @@ import type { Page } from '../paging.js';
 import { type SimilarMessages, type SimilarOptions, similar } from '../semantic/similar.js';
 import type { Email, EmailDetail } from './email.js';
 import { checkIntegrity, type IntegrityResult } from './integrity.js';
+import { listPlaces, type Places } from './places.js';
 import { getAttachment, getMessage, getRaw, type ListMessagesOptions, listMessages, type Original } from './read.js';
 
 /** A message that does not exist in this tenant, or that the caller may not read, is `NOT_FOUND`. */
@@ -20,6 +21,8 @@ export interface Messages {
   attachment(id: string, attachmentId: string): Promise<Attachment & { content: Readable }>;
   /** Reads from the store rather than the index. */
   list(options?: ListMessagesOptions): Promise<Page<Email>>;
+  /** The mailboxes and folders in which the caller can search, with their counts. `mailbox` narrows the folders. */
+  places(options?: { mailbox?: string }): Promise<Places>;
   /** The messages nearest in meaning, without copies of this one. Needs the option `semantic`. */
   similar(id: string, options?: SimilarOptions): Promise<SimilarMessages>;
   /** Checks the message and each attachment against its hash. */
@@ -36,6 +39,7 @@ export function messagesApi(method: Method): Messages {
     raw: method('download the message', 'read:archive', getRaw),
     attachment: method('download the attachment', 'read:archive', getAttachment),
     list: method('list the messages', 'read:archive', listMessages),
+    places: method('list the mailboxes and folders', 'search:archive', listPlaces),
     similar: method('find similar messages', 'search:archive', similar),
     integrity: method('check the message', 'read:archive', checkIntegrity),
     delete: method('delete the message', 'delete:archive', deleteMessage),

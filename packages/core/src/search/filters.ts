@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Query } from '../contracts/search.js';
 import { dayOrTimeField } from '../fields.js';
 import { NOTHING } from '../filter/filter.js';
-import { cleanText, normalizeAddress } from '../text.js';
+import { cleanText, normalizeAddress, normalizeLabel } from '../text.js';
 import { endOf } from '../time.js';
 import { address } from './operators.js';
 import { join } from './query.js';
@@ -12,6 +12,8 @@ export interface SearchFilters {
   /** Ids or names. */
   sources?: string | readonly string[];
   mailboxes?: string | readonly string[];
+  /** A list only, since a folder's name may have commas. */
+  folders?: readonly string[];
   /** As `from:` and `to:` in the search language. */
   from?: string | readonly string[];
   to?: string | readonly string[];
@@ -33,6 +35,7 @@ const day = dayOrTimeField.optional();
 export const searchFiltersSchema = z.strictObject({
   sources: oneOrMore(text),
   mailboxes: oneOrMore(text),
+  folders: z.array(z.string().min(1)).min(1).max(100).optional(),
   from: oneOrMore(text),
   to: oneOrMore(text),
   dateFrom: day,
@@ -42,12 +45,13 @@ export const searchFiltersSchema = z.strictObject({
 
 /** Takes filters that `searchFiltersSchema` has checked. */
 export function filtersQuery(filters: SearchFilters): Query | undefined {
-  const { sources, mailboxes, from, to, dateFrom, dateTo, hasAttachments } = filters;
+  const { sources, mailboxes, folders, from, to, dateFrom, dateTo, hasAttachments } = filters;
   const anyOf = (values: SearchFilters['from'], match: (value: string) => Query | undefined): Query | undefined =>
     values === undefined ? undefined : (join('or', [values].flat().map(match)) ?? NOTHING);
   return join('and', [
     anyOf(sources, (value) => ({ op: 'eq', field: 'ingestionSourceId', value })),
     anyOf(mailboxes, (value) => ({ op: 'eq', field: 'userEmail', value: normalizeAddress(value) })),
+    anyOf(folders, (value) => ({ op: 'eq', field: 'folders', value: normalizeLabel(value) })),
     anyOf(from, (value) => address(['from'])({ value, isPrefix: false })),
     anyOf(to, (value) => address(['to', 'cc', 'bcc'])({ value, isPrefix: false })),
     dateFrom === undefined ? undefined : { op: 'gte', field: 'sentAt', value: Date.parse(dateFrom) },

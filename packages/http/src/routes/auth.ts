@@ -24,10 +24,13 @@ function requireSetupToken({ settings: { setupToken } }: Exchange, given: string
 export const authRoutes = [
   route('GET', '/auth/status', {
     name: 'getAuthStatus',
-    summary: 'Whether the first user has yet to be made',
+    summary: 'Whether passwords are accepted, and whether the first user has yet to be made',
     access: 'public',
-    reply: z.object({ needsSetup: z.boolean() }),
-    handle: async (exchange) => ({ needsSetup: exchange.settings.accounts && (await accounts(exchange).needsSetup()) }),
+    reply: z.object({ hasAccounts: z.boolean(), needsSetup: z.boolean() }),
+    handle: async (exchange) => ({
+      hasAccounts: exchange.settings.accounts,
+      needsSetup: exchange.settings.accounts && (await accounts(exchange).needsSetup()),
+    }),
   }),
   route('POST', '/auth/setup', {
     name: 'setUp',
@@ -54,6 +57,15 @@ export const authRoutes = [
       return keepLogin(exchange, await accounts(exchange, tenantId).login(credentials, exchange.origin));
     },
   }),
+  route('POST', '/auth/one-time', {
+    name: 'logInOnce',
+    summary: 'Log in with the token of a sign-in link. The login is also set as a cookie',
+    access: 'public',
+    body: z.strictObject({ token: z.string() }),
+    reply: login,
+    handle: async (exchange) =>
+      keepLogin(exchange, await accounts(exchange).loginOnce(exchange.body.token, exchange.origin)),
+  }),
   route('POST', '/auth/logout', {
     name: 'logOut',
     summary: 'Revoke the login',
@@ -73,10 +85,14 @@ export const authRoutes = [
       id: z.string(),
       tenantId: z.string(),
       email: z.string().nullable(),
+      hasAccount: z.boolean().describe("It is signed in as one of the archive's own users"),
+      features: z.object({ semantic: z.boolean(), typos: z.boolean(), deletion: z.boolean() }),
       permissions: z.array(z.string() as z.ZodType as z.ZodType<Permission>),
     }),
-    handle: async ({ actor: { id, email }, archive }) => {
-      return { id, tenantId: archive.tenantId, email: email ?? null, permissions: await archive.permissions() };
+    handle: async ({ actor: { id, email, credentialId }, archive }) => {
+      const { tenantId, features } = archive;
+      const hasAccount = credentialId !== undefined;
+      return { id, tenantId, email: email ?? null, hasAccount, features, permissions: await archive.permissions() };
     },
   }),
 ];

@@ -18,6 +18,13 @@ export const dashboardRoutes = [
     reply: z.object({ history: z.array(z.object({ date: z.iso.date(), count })) }),
     handle: ({ archive }) => archive.dashboard.history(),
   }),
+  route('GET', '/dashboard/timeline', {
+    name: 'getTimeline',
+    summary: 'How much of it was sent in each month',
+    access: 'read:dashboard',
+    reply: z.object({ months: z.array(z.object({ month: z.string(), count })) }),
+    handle: ({ archive }) => archive.dashboard.timeline(),
+  }),
   route('GET', '/dashboard/ingestion-sources', {
     name: 'getSourceUsage',
     summary: 'How much of it each source has',

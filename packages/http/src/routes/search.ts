@@ -1,4 +1,4 @@
-import { searchFiltersSchema } from '@mailkeep/core/schemas';
+import { placesSchema, searchFiltersSchema } from '@mailkeep/core/schemas';
 import { z } from 'zod';
 import { download } from '../reply/replies.js';
 import { route } from '../route.js';
@@ -34,6 +34,8 @@ const searchPage = z
   })
   .meta({ id: 'SearchPage' });
 
+const places = z.array(z.object({ name: z.string(), count }));
+
 const TYPES = { mbox: 'application/mbox', zip: 'application/zip' };
 
 export const searchRoutes = [
@@ -53,6 +55,14 @@ export const searchRoutes = [
       },
     }),
   ),
+  route('GET', '/archived-emails/places', {
+    name: 'listPlaces',
+    summary: 'The mailboxes and folders in which the caller can search. A mailbox narrows the folders',
+    access: 'search:archive',
+    query: placesSchema,
+    reply: z.object({ mailboxes: places, folders: places }),
+    handle: ({ archive, query }) => archive.messages.places(query),
+  }),
   route('GET', '/archived-emails/{id}/similar', {
     name: 'findSimilarEmails',
     summary: 'The messages nearest in meaning. Answers 422 where search by meaning is not set up',

@@ -2,6 +2,7 @@ import { systemSettingsSchema } from '@mailkeep/core/schemas';
 import { z } from 'zod';
 import { describeRoutes } from '../openapi.js';
 import { type Route, route } from '../route.js';
+import { status } from '../schemas/status.js';
 
 export const serviceRoutes = (groups: () => Record<string, readonly Route[]>) => [
   route('GET', '/health', {
@@ -20,6 +21,13 @@ export const serviceRoutes = (groups: () => Record<string, readonly Route[]>) =>
     access: 'public',
     reply: z.looseObject({ openapi: z.string() }),
     handle: async ({ basePath }) => describeRoutes(groups(), basePath),
+  }),
+  route('GET', '/status', {
+    name: 'getStatus',
+    summary: 'Counts, sizes, backlogs, and the health of extractors and sinks',
+    access: 'manage:all',
+    reply: status,
+    handle: ({ archive }) => archive.status(),
   }),
   route('GET', '/settings/system', {
     name: 'getSettings',

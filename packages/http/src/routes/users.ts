@@ -57,6 +57,13 @@ export const userRoutes = [
     reply: role,
     handle: ({ archive, body }) => archive.roles.create(body),
   }),
+  route('POST', '/iam/roles/check', {
+    name: 'checkRules',
+    summary: 'Answers 204 if a role could have these rules, and otherwise 422. It changes nothing',
+    access: 'read:roles',
+    body: newRoleSchema.pick({ policies: true }),
+    handle: ({ archive }) => archive.authorize('read:roles'),
+  }),
   route('GET', '/iam/roles/{id}', {
     name: 'getRole',
     summary: 'One role, by its id or its slug',

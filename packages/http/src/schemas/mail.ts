@@ -2,6 +2,8 @@ import type { Email, EmailDetail, Hit, IntegrityResult } from '@mailkeep/core';
 import { z } from 'zod';
 import { count, id, time } from './common.js';
 
+export const textState = z.enum(['pending', 'extracted', 'cut', 'too_large', 'encrypted', 'unsupported', 'failed']);
+
 const emailShape = {
   id,
   threadId: id,
@@ -58,7 +60,7 @@ export const emailDetail: z.ZodType<EmailDetail> = z
         sha256: z.string(),
         contentId: z.string().nullable(),
         isInline: z.boolean(),
-        textState: z.enum(['pending', 'extracted', 'cut', 'too_large', 'encrypted', 'unsupported', 'failed']),
+        textState,
         textReason: z.string().nullable(),
       }),
     ),

@@ -1,0 +1,26 @@
+export type Theme = 'system' | 'light' | 'dark';
+
+/** The only thing that the console keeps in the browser. */
+const KEY = 'mailkeep-theme';
+
+export function savedTheme(): Theme {
+  try {
+    const theme = localStorage.getItem(KEY);
+    return theme === 'light' || theme === 'dark' ? theme : 'system';
+  } catch {
+    return 'system';
+  }
+}
+
+export function applyTheme(theme: Theme): void {
+  document.documentElement.dataset.theme = theme;
+}
+
+export function saveTheme(theme: Theme): void {
+  applyTheme(theme);
+  try {
+    localStorage.setItem(KEY, theme);
+  } catch {
+    // Where storage is blocked, the choice lasts as long as the page.
+  }
+}
