@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { expect, it, vi } from 'vitest';
 import { folder, open, subjects } from './support/archive.ts';
 import { mail } from './support/mail.ts';
@@ -221,4 +222,51 @@ it('asks for typo tolerance only in a search that wants it, and only of an engin
   await archive.search('a', { typos: true });
   await archive.search('a');
   expect(asked).toEqual([true, undefined]);
+});
+
+it('holds nothing, rather than a part, when the index is lost during the call', async () => {
+  let onScan;
+  const { archive, search } = await open((plugins) => ({
+    search: {
+      ...plugins.search,
+      async *scan(tenant, request) {
+        if (request.query.op !== 'and') await onScan?.();
+        yield* plugins.search.scan(tenant, request);
+      },
+    },
+  }));
+  const { id } = await archive.ingest(mail('one'));
+  const hold = await archive.holds.create({ name: 'h' });
+  onScan = () => search.remove('default', [id]);
+  await expect(archive.holds.applyToMatches(hold.id, { query: 'subject:one' })).rejects.toThrow('lost or replaced');
+  onScan = undefined;
+  expect(await archive.holds.applyToMatches(hold.id, { query: 'subject:one' })).toMatchObject({ emailsLinked: 1 });
+});
+
+it('indexes good mail behind any number of refused messages, and counts nothing that is newly forbidden', async () => {
+  let isRefusing = () => true;
+  const { archive } = await open(({ search }) => ({
+    search: {
+      ...search,
+      index: (tenant, documents) =>
+        documents.some(isRefusing) ? Promise.reject(new Error('no')) : search.index(tenant, documents),
+    },
+  }));
+  await Promise.all(Array.from({ length: 9 }, (_, i) => archive.ingest(mail(`poison ${i}`))));
+  await archive.ingest(mail('good'));
+  await expect(archive.extract()).rejects.toMatchObject({ code: 'SEARCH_FAILED' });
+  isRefusing = ({ text, tags }) => text.subject.startsWith('poison') || tags.length > 0;
+  await archive.extract();
+  expect(await archive.search('hello')).toMatchObject({ total: 1, unindexed: 9 });
+
+  await archive.ingest(mail('good'), { tags: ['privileged'] });
+  const ban = { action: 'read', subject: 'archive', conditions: { tags: 'privileged' }, inverted: true };
+  expect((await archive.as({ id: 'a', roles: ['auditor'], rules: [ban] }).search('good', { limit: 0 })).total).toBe(0);
+});
+
+it('does not wait again for an engine that was slow to fail', async () => {
+  const identity = vi.fn(() => setTimeout(1100).then(() => Promise.reject(new Error('timed out'))));
+  const { archive } = await open(({ search }) => ({ search: { ...search, identity } }));
+  for (const subject of ['a', 'b', 'c']) await archive.ingest(mail(subject));
+  expect(identity).toHaveBeenCalledTimes(1);
 });

@@ -112,4 +112,13 @@ it('embeds in the background, and again after a loss or a change of model', asyn
   expect((await reopened.status()).unembedded).toBe(4);
   await reopened.embed();
   expect(await next.plugin.count('default', signal)).toBe(4);
+
+  const id = '01900000-0000-7000-8000-000000000000';
+  const fields = { id, threadId: id, ingestionSourceId: id, userEmail: 'a', senderEmail: null, messageIdHeader: null };
+  const rest = { recipients: [], folders: [], tags: [], sentAt: 0, archivedAt: 0, sizeBytes: 0, hasAttachments: false };
+  await next.plugin.index('default', [{ ...fields, ...rest, subject: 'from an older copy', text: '' }], signal);
+  expect((await reopened.verify()).problems).toMatchObject([{ messageId: id }]);
+  await reopened.reindex();
+  await reopened.embed();
+  expect([await next.plugin.count('default', signal), (await reopened.verify()).ok]).toEqual([4, true]);
 });

@@ -89,6 +89,7 @@ export function semantic(options: SemanticOptions): SemanticSearch {
       if (ids.length > 0) await vectors.remove({ space, tenantId, signal }, ids);
     },
     count: (tenantId, signal) => vectors.count({ space, tenantId, signal }),
+    scan: (tenantId, signal) => vectors.scan({ space, tenantId, signal }),
     async nearest(tenantId, { like, filter, limit }, signal) {
       if (limit < 1) return [];
       const [vector] = await embedChecked(embeddings, [textOf(like)], signal);

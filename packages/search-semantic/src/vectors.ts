@@ -28,6 +28,7 @@ export interface Vectors extends StoragePlugin {
   put(scope: Scope, entries: readonly VectorEntry[]): Promise<void>;
   remove(scope: Scope, ids: readonly string[]): Promise<void>;
   count(scope: Scope): Promise<number>;
+  scan(scope: Scope): AsyncIterable<string[]>;
   /** By cosine distance. */
   nearest(scope: Scope, vector: Float32Array, filter: Filter, limit: number): Promise<string[]>;
 }

@@ -2,7 +2,7 @@ import { type Filter, matchesFilter, type SemanticDocument, type SemanticSearch 
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { comparison, conditions, SEED, sampleFields } from './arbitraries.js';
-import { type Fixture, range, useFixture, uuid } from './fixture.js';
+import { collect, type Fixture, range, useFixture, uuid } from './fixture.js';
 import { document } from './search-model.js';
 
 /** The suite's model: `at N` in a text gives a unit vector at N degrees. The suite renames it and takes it down. */
@@ -75,6 +75,8 @@ export function semanticSearchSuite(
       expect(await find(search, far, 2)).toEqual([uuid(5001), uuid(5000)]);
       expect(new Set(await find(search)).size).toBe(1000);
       expect(await search.count('a', signal)).toBe(1052);
+      expect((await collect(search.scan('a', signal))).sort()).toEqual([...range(1050), 5000, 5001].map(uuid));
+      expect(await collect(search.scan('b', signal))).toEqual([]);
     });
 
     it('replaces and removes documents, within their tenant', async () => {

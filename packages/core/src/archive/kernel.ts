@@ -63,7 +63,7 @@ export interface Kernel {
   /** The reads and denials that wait for their audit entry, by tenant. */
   auditLines: Map<string, WaitingEvent[]>;
   /** `runHere` is there as long as nothing takes jobs from the default queue. */
-  background: { runHere?(job: Job): void; hasPurged?: boolean };
+  background: { runHere?(job: Job): void; hasPurged?: boolean; spareEngineUntil?: number };
 }
 
 /** One call's view of the kernel: for whom, on which tenant, and until when. */

@@ -84,6 +84,7 @@ export const optionsSchema = z.strictObject({
     'index',
     'remove',
     'count',
+    'scan',
     'nearest',
   ]).optional(),
   queue: implementing<Queue>('Queue', ['enqueue', 'schedule', 'unschedule', 'work']).optional(),

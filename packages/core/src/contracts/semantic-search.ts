@@ -17,6 +17,8 @@ export interface SemanticSearch extends StoragePlugin {
   /** An id that is not there counts as removed. It must work while the embedding service is down. */
   remove(tenantId: string, ids: readonly string[], signal: AbortSignal): Promise<void>;
   count(tenantId: string, signal: AbortSignal): Promise<number>;
+  /** Every id once, in batches, in any order. */
+  scan(tenantId: string, signal: AbortSignal): AsyncIterable<string[]>;
   /** The ids of the nearest documents among those that pass the filter, the nearest first. */
   nearest(tenantId: string, request: NearestRequest, signal: AbortSignal): Promise<string[]>;
 }

@@ -61,3 +61,13 @@ export function filterFields(message: MessageRecord): FilterFields {
 export function toDocument(message: MessageRecord, text: DocumentText): SearchDocument {
   return { ...filterFields(message), revision: message.revision, text };
 }
+
+const NO_ID = '00000000-0000-7000-8000-000000000000';
+
+/** No engine has a reason to refuse it. */
+export const BLANK_DOCUMENT: SearchDocument = {
+  ...{ id: NO_ID, threadId: NO_ID, ingestionSourceId: NO_ID, revision: 1, sentAt: 0, archivedAt: 0, sizeBytes: 0 },
+  ...{ userEmail: 'none', senderEmail: null, messageIdHeader: null, recipients: [], folders: [], tags: [] },
+  hasAttachments: false,
+  text: { body: '', subject: '', from: '', to: '', cc: '', bcc: '', filename: '', attachment: '' },
+};

@@ -14,8 +14,9 @@ import {
 /**
  * Notices an index that was lost, replaced, emptied or restored from an older copy, and puts every message back in the
  * backlog. With `byCount`, which costs more, it also notices one that has lost entries here and there.
+ * Says whether it found any of that.
  */
-export async function checkIndex(scope: Scope, { byCount = false } = {}): Promise<void> {
+export async function checkIndex(scope: Scope, { byCount = false } = {}): Promise<boolean> {
   const name = await ownIndex(scope);
   const { state, isEmpty, witness, expected } = await scope.read(async (repositories) => {
     const { messages, backlog } = repositories;
@@ -29,12 +30,14 @@ export async function checkIndex(scope: Scope, { byCount = false } = {}): Promis
       expected: byCount ? (await messages.count()) - (await backlog.count()) : 0,
     };
   });
-  if (isEmpty) return;
+  if (isEmpty && !state) return false;
   if (state?.name === name) {
-    if (state.isUnchecked) return compareWithStore(scope);
-    const isWhole = (await missingEntries(scope, witness)).length === 0;
-    if (!isWhole || (expected > 0 && (await countIndexed(scope)) < expected)) await markAllUnindexed(scope);
-    return;
+    const isWhole =
+      !state.isUnchecked &&
+      (await missingEntries(scope, witness)).length === 0 &&
+      (expected <= 0 || (await countIndexed(scope)) >= expected);
+    if (!isWhole) await (state.isUnchecked ? compareWithStore(scope) : markAllUnindexed(scope));
+    return !isWhole;
   }
   const build = await scope.read(buildState);
   const wasBuilt = build?.name === name && build.isReady;
@@ -43,6 +46,7 @@ export async function checkIndex(scope: Scope, { byCount = false } = {}): Promis
   if (state && !wasBuilt) await markAllUnindexed(scope);
   await scope.write((repositories) => takeOver(scope, repositories, name, { wasBuilt }));
   if (wasBuilt) await compareWithStore(scope);
+  return state !== undefined;
 }
 
 /** Puts in the backlog what has changed while the index was being built. */
@@ -103,6 +107,7 @@ async function markAllUnindexed(scope: Scope): Promise<void> {
   for await (const page of pages(scope.read, ({ messages }) => messages, { limit: 1000 })) {
     await scope.write(({ backlog }) => backlog.put(page.map(({ id }) => ({ messageId: id }))));
   }
+  await markStrays(scope);
 }
 
 /** The ids in the index that the store does not have, and does not know to be left over. */

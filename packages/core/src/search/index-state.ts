@@ -42,7 +42,9 @@ export async function askEngine<T>(scope: Scope, call: () => Promise<T>): Promis
 
 /** The name of this process's index. */
 export async function ownIndex(scope: Scope): Promise<string> {
-  return `${TERMS_VERSION} ${scope.search.name} ${await askEngine(scope, () => scope.search.identity())}`;
+  const identity = await askEngine(scope, () => scope.search.identity());
+  scope.background.spareEngineUntil = 0;
+  return `${TERMS_VERSION} ${scope.search.name} ${identity}`;
 }
 
 export async function indexState({ settings }: Repositories): Promise<IndexState | undefined> {
@@ -53,7 +55,7 @@ export async function buildState({ settings }: Repositories): Promise<Build | un
   return buildSchema.safeParse((await settings.get([REINDEX_SETTING]))[0]?.value).data;
 }
 
-/** Makes `name` the tenant's index. One that was merely lost is not retired: it may be restored. */
+/** Makes `name` the tenant's index. */
 export async function takeOver(
   { search }: Scope,
   repositories: Repositories,
@@ -62,7 +64,7 @@ export async function takeOver(
 ): Promise<void> {
   const old = await indexState(repositories);
   if (old?.name === name) return;
-  const retired = [...(old?.retired ?? []), ...(old && (wasBuilt || old.engine !== search.name) ? [old.name] : [])];
+  const retired = [...(old?.retired ?? []), ...(old ? [old.name] : [])];
   const value = { name, engine: search.name, retired: retired.filter((each) => each !== name), isUnchecked: wasBuilt };
   await repositories.settings.put([{ name: INDEX_SETTING, value }]);
   if (wasBuilt) await repositories.settings.delete([REINDEX_SETTING]);

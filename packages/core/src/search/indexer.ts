@@ -1,4 +1,4 @@
-import type { Scope } from '../archive/kernel.js';
+import { type Scope, SYSTEM_TENANT } from '../archive/kernel.js';
 import type { MessageRecord } from '../contracts/records.js';
 import type { SearchDocument } from '../contracts/search.js';
 import type { Repositories } from '../contracts/store.js';
@@ -9,12 +9,16 @@ import { BATCH_BYTES, ITEM_BYTES } from '../ingest/sightings.js';
 import { groupByWeight, pages } from '../paging.js';
 import { askFor } from '../queue/ask.js';
 import { noteForVectors } from '../semantic/backlog.js';
+import { BLANK_DOCUMENT } from './document.js';
 import { checkIndex } from './index-health.js';
 import { askEngine, indexState, ownIndex } from './index-state.js';
 import { refreshMessages } from './refresh.js';
 
-/** This many documents refused in a row means that the engine is at fault. */
+/** After this many documents refused in a row, the engine must show that it takes any. */
 const MAX_REFUSED_IN_A_ROW = 8;
+/** An engine that takes longer than this to fail is left to background work for a while, so that archiving keeps its pace. */
+const SLOW_FAILURE_MS = 1000;
+const PAUSE_FACTOR = 20;
 
 /** A message that could not be dealt with, and why. */
 export interface MessageFailure {
@@ -28,6 +32,8 @@ export interface MessageFailure {
  */
 export async function indexCommitted(scope: Scope, documents: SearchDocument[], otherIds: string[]): Promise<boolean> {
   if (documents.length + otherIds.length === 0) return true;
+  const start = performance.now();
+  if (start < (scope.background.spareEngineUntil ?? 0)) return false;
   try {
     await checkIndex(scope);
     await indexDocuments(scope, documents, await ownIndex(scope));
@@ -39,6 +45,8 @@ export async function indexCommitted(scope: Scope, documents: SearchDocument[], 
     if (scope.semantic) await askFor(scope, 'embed');
     return true;
   } catch (error) {
+    const tookMs = performance.now() - start;
+    if (tookMs > SLOW_FAILURE_MS) scope.background.spareEngineUntil = performance.now() + tookMs * PAUSE_FACTOR;
     scope.events.fail(error, scope.tenantId, 'Could not index new mail; it is archived, and stays in the backlog');
     return false;
   }
@@ -109,7 +117,7 @@ async function indexDocuments(scope: Scope, documents: SearchDocument[], name: s
         await send(batch.slice(0, batch.length / 2));
         return send(batch.slice(batch.length / 2));
       }
-      if (++refusedInARow >= MAX_REFUSED_IN_A_ROW) throw error;
+      if (++refusedInARow % MAX_REFUSED_IN_A_ROW === 0) await tryBlank(scope);
       failures.push(...batch.map(({ id }) => ({ id, reason: messageOf(error) })));
       return scope.events.fail(error, scope.tenantId, 'The search engine refused a message; it stays in the backlog');
     }
@@ -118,6 +126,14 @@ async function indexDocuments(scope: Scope, documents: SearchDocument[], name: s
   }
   for (const batch of groupByWeight(documents, weigh, BATCH_BYTES)) await send(batch);
   return failures;
+}
+
+/** In the tenant that has no mail. */
+function tryBlank(scope: Scope): Promise<void> {
+  return askEngine(scope, async () => {
+    await scope.search.index(SYSTEM_TENANT, [BLANK_DOCUMENT]);
+    await scope.search.remove(SYSTEM_TENANT, [BLANK_DOCUMENT.id]);
+  });
 }
 
 function weigh({ text }: SearchDocument): number {

@@ -12,7 +12,7 @@ import { allSources } from '../sources/source.js';
 import { filterFields } from './document.js';
 import { filtersQuery, type SearchFilters } from './filters.js';
 import { checkIndex, markMissing } from './index-health.js';
-import { askEngine } from './index-state.js';
+import { askEngine, ownIndex } from './index-state.js';
 import { drainBacklog, type MessageFailure } from './indexer.js';
 import { judgeQuery } from './judge.js';
 import { parseQuery } from './parse-query.js';
@@ -43,6 +43,7 @@ export async function allMatches(scope: Scope, query: Query, filter: Filter = EV
     return { total, pages: pages(scope.read, ({ messages }) => messages, { where, limit: 200 }), unknown: [] };
   }
   await checkIndex(scope);
+  const name = await ownIndex(scope);
   await markMissing(scope);
   const unknown = await (readsAttachments(query) ? extractFor(scope, filter) : drainBacklog(scope));
   const ids: string[] = [];
@@ -51,8 +52,8 @@ export async function allMatches(scope: Scope, query: Query, filter: Filter = EV
       for (const { id } of entries) ids.push(id);
     }
   });
-  // Another index may have taken over meanwhile.
-  await checkIndex(scope);
+  if ((await checkIndex(scope)) || (await ownIndex(scope)) !== name)
+    throw new MailkeepError('SEARCH_FAILED', 'The search index was lost or replaced meanwhile. Try again.');
   // With more text, a match of a query that excludes some may cease to be one.
   const isSure = !excludesText(query);
   const found = new Set(unknown.length > 0 && isSure ? ids : []);

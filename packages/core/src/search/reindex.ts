@@ -7,6 +7,7 @@ import type { MessageRecord } from '../contracts/records.js';
 import { parseOptions } from '../errors.js';
 import type { Filter } from '../filter/filter.js';
 import { pages } from '../paging.js';
+import { distrustVectors } from '../semantic/backlog.js';
 import { checkIndex, markStrays } from './index-health.js';
 import { type Build, buildState, indexState, ownIndex, REINDEX_SETTING, takeOver } from './index-state.js';
 import { drainBacklog, indexMessages, type MessageFailure } from './indexer.js';
@@ -74,6 +75,7 @@ async function build(scope: Scope, options: ReindexOptions): Promise<ReindexResu
     await scope.write(async (repositories) => {
       if (isAside) await takeOver(scope, repositories, name, { wasBuilt: true });
       await repositories.settings.delete([REINDEX_SETTING]);
+      await distrustVectors(repositories);
     });
     failures = await drainBacklog(scope);
   }

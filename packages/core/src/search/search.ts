@@ -50,7 +50,7 @@ export interface SearchPage {
   unextracted: number;
 }
 
-/** Deleted mail that is still in the index is kept out of the total, up to this many. It is never among the hits. */
+/** Mail that is deleted or newly forbidden, but still in the index, is kept out of the total, up to this many. It is never among the hits. */
 const MAX_LEFT_OUT = 50_000;
 
 const cursorSchema = z.strictObject({
@@ -96,15 +96,18 @@ export async function search(scope: Scope, text = '', options: SearchOptions = {
 
   await checkIndex(scope);
   // Counted first: a message indexed during the query must not be missing from both the hits and this count.
-  const { unindexed, unextracted, deleted } = await scope.read(async ({ backlog, fileUses }) => ({
+  const { unindexed, unextracted, leftOut } = await scope.read(async ({ backlog, fileUses }) => ({
     unextracted: await fileUses.count({ pendingIn: allowed }),
     unindexed: await backlog.count(allowed),
-    deleted: (await backlog.list({ where: 'deleted', limit: MAX_LEFT_OUT })).map(({ messageId }) => messageId),
+    leftOut: [
+      ...(await backlog.list({ where: 'deleted', limit: MAX_LEFT_OUT })),
+      ...(isEverything(allowed) ? [] : await backlog.list({ where: { op: 'not', of: allowed }, limit: MAX_LEFT_OUT })),
+    ].map(({ messageId }) => messageId),
   }));
   const filter = allOf(
     allowed,
     own,
-    deleted.length > 0 ? { op: 'not', of: { op: 'in', field: 'id', values: deleted } } : undefined,
+    leftOut.length > 0 ? { op: 'not', of: { op: 'in', field: 'id', values: leftOut } } : undefined,
   );
   let result: Found;
   if (mode === 'keyword') {

@@ -2,7 +2,7 @@ import type { Scope } from '../archive/kernel.js';
 import type { SemanticSearch } from '../contracts/semantic-search.js';
 import type { Repositories } from '../contracts/store.js';
 import { asMailkeepError, MailkeepError } from '../errors.js';
-import { pages } from '../paging.js';
+import { groupByWeight, pages } from '../paging.js';
 
 /** The identity of the tenant's vectors. Once it is there, every process notes what they must follow. */
 export const VECTORS_SETTING = 'vectors';
@@ -47,10 +47,32 @@ export async function checkVectors(scope: Scope, { byCount = false } = {}): Prom
     const count = await askVectors(scope, (semantic) => semantic.count(tenantId, signal));
     return count < before && count < (await expected());
   };
-  if (isEmpty || (known === value && !(byCount && (await isShort())))) return;
+  if ((isEmpty && known === undefined) || (known === value && !(byCount && (await isShort())))) return;
   // From here on changes are noted, and a crash leaves an identity that no index has.
   await scope.write(({ settings }) => settings.put([{ name: VECTORS_SETTING, value: '' }]));
   for await (const page of pages(scope.read, ({ messages }) => messages, { limit: 1000 }))
     await scope.write(({ vectorBacklog }) => vectorBacklog.put(page.map(({ id }) => ({ messageId: id }))));
+  for (const ids of groupByWeight(await strayVectors(scope), () => 1, 1000))
+    await scope.write(({ vectorBacklog }) => vectorBacklog.put(ids.map((messageId) => ({ messageId }))));
   await scope.write(({ settings }) => settings.put([{ name: VECTORS_SETTING, value }]));
+}
+
+/** The ids that have a vector, but neither a message nor a note to remove it. */
+export function strayVectors(scope: Scope): Promise<string[]> {
+  return askVectors(scope, async (semantic) => {
+    const strays: string[] = [];
+    for await (const ids of semantic.scan(scope.tenantId, scope.signal)) {
+      const known = await scope.read(async ({ messages, vectorBacklog }) => {
+        const waiting = (await vectorBacklog.get(ids)).map(({ messageId }) => messageId);
+        return new Set([...waiting, ...(await messages.revisions(ids)).map(({ id }) => id)]);
+      });
+      for (const id of ids) if (!known.has(id)) strays.push(id);
+    }
+    return strays;
+  });
+}
+
+/** Has the next check go through every vector. */
+export async function distrustVectors({ settings }: Repositories): Promise<void> {
+  await settings.put((await settings.get([VECTORS_SETTING])).map((setting) => ({ ...setting, value: '' })));
 }

@@ -21,8 +21,6 @@ export interface EmbedResult {
 
 const LEASE = 'embed';
 const PAGE_SIZE = 128;
-/** This many refused in a row means that the model is at fault. */
-const MAX_REFUSED_IN_A_ROW = 8;
 
 export async function embed(scope: Scope, options: TaskOptions = {}): Promise<EmbedResult> {
   checkTaskOptions(options);
@@ -66,7 +64,6 @@ async function workOff(scope: Scope, options: TaskOptions): Promise<EmbedResult>
   const advance = progressCounter(scope, options, await scope.read(({ vectorBacklog }) => vectorBacklog.count()));
   const failures: MessageFailure[] = [];
   let embedded = 0;
-  let refusedInARow = 0;
 
   async function send(batch: SemanticDocument[], revisions: Map<string, number>): Promise<void> {
     try {
@@ -77,10 +74,8 @@ async function workOff(scope: Scope, options: TaskOptions): Promise<EmbedResult>
         await send(batch.slice(0, batch.length / 2), revisions);
         return send(batch.slice(batch.length / 2), revisions);
       }
-      if (++refusedInARow >= MAX_REFUSED_IN_A_ROW) throw error;
       return void failures.push(...batch.map(({ id }) => ({ id, reason: error.message })));
     }
-    refusedInARow = 0;
     embedded += batch.length;
     const ids = batch.map(({ id }) => id);
     // One that changed or went meanwhile waits again, since this write may have undone its removal.

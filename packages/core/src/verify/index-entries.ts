@@ -3,6 +3,7 @@ import type { Scope } from '../archive/kernel.js';
 import type { MessageRecord } from '../contracts/records.js';
 import { liveRuns } from '../runs/run.js';
 import { missingEntries, strayEntries } from '../search/index-health.js';
+import { strayVectors } from '../semantic/backlog.js';
 import type { Problem } from './problem.js';
 
 const PATIENCE_MS = 2000;
@@ -30,6 +31,12 @@ export async function checkLeftovers(scope: Scope): Promise<Problem[]> {
       });
     }
   }
+  for (const messageId of scope.semantic ? await strayVectors(scope) : [])
+    problems.push({
+      kind: 'index',
+      messageId,
+      message: `The deleted message ${messageId} has a vector. Reindex, then embed.`,
+    });
   const count = await stalledBacklog(scope);
   if (count > 0) problems.push({ kind: 'index', message: `The index is behind by ${count} messages. Reindex.` });
   return problems;

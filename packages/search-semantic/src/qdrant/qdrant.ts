@@ -26,6 +26,7 @@ const storedSchema = z.array(
   z.object({ payload: z.object({ hash: z.string() }), vector: z.record(z.string(), z.array(z.number())) }),
 );
 const hitsSchema = z.object({ points: z.array(z.object({ payload: z.object({ id: z.string() }) })) });
+const scrollSchema = hitsSchema.extend({ next_page_offset: z.string().nullish() });
 
 /** Vectors in a Qdrant collection. */
 export function qdrant(options: QdrantOptions): Vectors {
@@ -83,6 +84,16 @@ export function qdrant(options: QdrantOptions): Vectors {
       if (!(await sizeOf(scope))) return 0;
       const body = { filter: { must: [ofTenant(scope)] }, exact: true };
       return (await collection.call(scope.signal, 'POST', '/points/count', z.object({ count: z.int() }), body)).count;
+    },
+    async *scan(scope) {
+      if (!(await sizeOf(scope))) return;
+      let offset: string | undefined;
+      do {
+        const body = { filter: { must: [ofTenant(scope)] }, limit: 1000, with_payload: ['id'], offset };
+        const page = await collection.call(scope.signal, 'POST', '/points/scroll', scrollSchema, body);
+        offset = page.next_page_offset ?? undefined;
+        yield page.points.map(({ payload }) => payload.id);
+      } while (offset);
     },
     async nearest(scope, vector, filter, limit) {
       const condition = toCondition(filter);

@@ -88,6 +88,18 @@ export function sqliteVec(options: SqliteVecOptions): Vectors {
     remove: ({ tenantId }, ids) =>
       write(tenantId, (table) => sql`delete ${table.where(table.isIn('id', ids))}`.execute(table.db)),
     count: (scope) => read(scope, 0, async (table) => (await table.totals(table.where())).count),
+    async *scan(scope) {
+      for (let after: string | undefined = '00000000-0000-0000-0000-000000000000'; after !== undefined; ) {
+        const rows: { id: string }[] = await read(scope, [], (table) =>
+          table.select(
+            ['id'],
+            sql`${table.where()} and vectors.id > ${table.value('id', after)} order by vectors.id limit 1000`,
+          ),
+        );
+        after = rows.at(-1)?.id;
+        if (rows.length > 0) yield rows.map(({ id }) => id);
+      }
+    },
     nearest: (scope, vector, filter, limit) =>
       read(scope, [], async (table) => {
         await checkFits(table.db, vector);

@@ -57,6 +57,11 @@ const READS = {
   }),
   'POST /points': ({ points }, body) => body.ids.flatMap((id) => points.get(id) ?? []).map((one) => shown(one, body)),
   'POST /points/count': (collection, { filter }) => ({ count: passing(collection, filter).length }),
+  'POST /points/scroll'(collection, body) {
+    const rest = passing(collection, body.filter).filter(({ id }) => id >= (body.offset ?? ''));
+    const page = rest.sort((a, b) => (a.id < b.id ? -1 : 1)).splice(0, body.limit ?? 10);
+    return { points: page.map((point) => shown(point, body)), next_page_offset: rest[0]?.id ?? null };
+  },
   'POST /points/query'(collection, body) {
     const query = unit(collection, body.using, body.query);
     const hits = passing(collection, body.filter).map((point) => ({
