@@ -29,6 +29,7 @@ export default defineConfig({
           include: ['test/opensearch/*.services.test.ts'],
         },
       },
+      { test: { ...common, name: 'console', include: ['test/console/*.services.test.ts'] } },
       { test: { ...common, name: 'sink-kafka', include: ['test/kafka/*.services.test.ts'] } },
     ],
   },

@@ -24,6 +24,7 @@ const SUITES = {
   'sink-s3': ['s3'],
   'sink-syslog': [],
   'sink-kafka': [],
+  console: [],
   'extractor-tika': ['tika'],
   'search-opensearch': ['postgres', 'opensearch'],
   dovecot: [],

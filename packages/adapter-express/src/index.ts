@@ -6,6 +6,7 @@ import { answerNode } from '@mailkeep/http/node';
 /** What Express 4 and 5 both add to a request. */
 export interface ExpressRequest extends IncomingMessage {
   baseUrl: string;
+  url: string;
   originalUrl: string;
   path: string;
   ip?: string;
@@ -30,7 +31,10 @@ export function mailkeepRouter<Req extends ExpressRequest = ExpressRequest>(
   const isOurs = (req: Req): boolean => req.baseUrl !== '' || handler.serves(req.path);
   const answer = (req: Req, res: ServerResponse, body: Uint8Array | Error | undefined): void => {
     const ip = options.trustProxy === undefined ? req.ip : undefined;
-    void answerNode(handler, req, res, { url: req.baseUrl + req.url, basePath: req.baseUrl, ip, body, native: req });
+    // At the mount point Express adds a slash, without which the console's relative addresses lead elsewhere.
+    const isBare = req.baseUrl !== '' && req.path === '/' && !/^[^?]*\/(\?|$)/.test(req.originalUrl);
+    const url = req.baseUrl + req.url.slice(Number(isBare));
+    void answerNode(handler, req, res, { url, basePath: req.baseUrl, ip, body, native: req });
   };
   return [
     (req, res, next) => (isOurs(req) ? answer(req, res, parsedBody(req)) : next()),

@@ -2,6 +2,7 @@ import type { Hit } from '@mailkeep/core';
 import { useQueries } from '@tanstack/react-query';
 import { useVirtualizer } from '@tanstack/react-virtual';
 import { type KeyboardEvent, type ReactNode, useEffect, useId, useRef, useState } from 'react';
+import { useSettled } from '../settled';
 import { ErrorNotice } from '../ui/states';
 import { HitRow } from './hit-row';
 import { PAGE_SIZE, type Results } from './results';
@@ -30,7 +31,7 @@ export function HitList({ results, openAt, openId, onOpen }: Props): ReactNode {
   const rows = list.getVirtualItems();
   const pageOf = (index = 0): number => Math.floor(index / PAGE_SIZE);
   const inView = [...new Set([pageOf(rows[0]?.index), pageOf(rows.at(-1)?.index)])];
-  const settled = useSettled(inView.join()).split(',');
+  const settled = useSettled(inView.join(), SETTLE_MS).split(',');
   const pages = useQueries({
     queries: inView.map((page) => ({ ...results.pageQuery(page), enabled: settled.includes(String(page)) })),
   });
@@ -95,13 +96,4 @@ export function HitList({ results, openAt, openId, onOpen }: Props): ReactNode {
       </div>
     </>
   );
-}
-
-function useSettled(value: string): string {
-  const [settled, setSettled] = useState(value);
-  useEffect(() => {
-    const timer = setTimeout(() => setSettled(value), SETTLE_MS);
-    return () => clearTimeout(timer);
-  }, [value]);
-  return settled;
 }
