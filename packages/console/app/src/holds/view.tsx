@@ -1,5 +1,9 @@
 import type { ReactNode } from 'react';
+import { useRoute } from '../route';
+import { HoldPage } from './hold';
+import { HoldList } from './list';
 
 export default function View(): ReactNode {
-  return null;
+  const [, id] = useRoute().path;
+  return id ? <HoldPage key={id} id={id} /> : <HoldList />;
 }
