@@ -119,6 +119,8 @@ async function checkLists(user, readable, may) {
   expect(await everyPage((options) => user.search('', { ...options, snippets: false }), 'hits')).toEqual(
     idsOf(searchable),
   );
+  const { mailboxes } = await orNothing(user.messages.places(), { mailboxes: [] });
+  expect(mailboxes.reduce((sum, { count }) => sum + count, 0)).toBe(searchable.length);
   const apples = (messages) => messages.filter(({ word }) => word === 'apple');
   expect(await everyPage((options) => user.search('apple', { ...options, snippets: false }), 'hits')).toEqual(
     idsOf(apples(searchable)),
@@ -159,6 +161,7 @@ async function checkDashboard({ dashboard }, readable) {
   const bytes = readable.reduce((sum, { raw }) => sum + raw.length, 0);
   expect(await dashboard.stats()).toMatchObject({ totalEmailsArchived: readable.length, totalStorageUsed: bytes });
   expect((await dashboard.history()).history.reduce((sum, { count }) => sum + count, 0)).toBe(readable.length);
+  expect((await dashboard.timeline()).months.reduce((sum, { count }) => sum + count, 0)).toBe(readable.length);
   expect(await dashboard.indexHealth()).toMatchObject({ archivedCount: readable.length, unindexed: 0 });
   const senders = PEOPLE.map((sender) => ({ sender, count: readable.filter((m) => m.senderEmail === sender).length }));
   expect((await dashboard.insights()).topSenders).toEqual(

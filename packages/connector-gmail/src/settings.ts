@@ -19,11 +19,14 @@ export const settingsSchema: z.ZodType<GmailSettings> = z
     serviceAccountKeyJson: z
       .union([text, z.record(z.string(), z.unknown())])
       .optional()
-      .meta({ secret: true }),
-    impersonatedAdminEmail: z.email({ pattern: z.regexes.unicodeEmail }).optional(),
-    clientId: text.optional(),
-    clientSecret: text.optional().meta({ secret: true }),
-    refreshToken: text.optional().meta({ secret: true }),
+      .meta({ secret: true, description: 'For a whole domain: the key file of a service account with delegation' }),
+    impersonatedAdminEmail: z
+      .email({ pattern: z.regexes.unicodeEmail })
+      .optional()
+      .describe('For a whole domain: an administrator who may list the users'),
+    clientId: text.optional().describe('For one account: the OAuth client'),
+    clientSecret: text.optional().meta({ secret: true, description: 'For one account' }),
+    refreshToken: text.optional().meta({ secret: true, description: 'The consent fills it in' }),
   })
   .superRefine((settings, context) => {
     const fault = (name: string, message: string): void => context.addIssue({ code: 'custom', path: [name], message });

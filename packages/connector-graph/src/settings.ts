@@ -20,11 +20,16 @@ export const settingsSchema: z.ZodType<GraphSettings> = z
     tenantId: z
       .string()
       .regex(/^[a-zA-Z0-9][a-zA-Z0-9.-]{0,252}$/, 'Expected the id or a domain of the tenant')
-      .optional(),
-    clientId: z.string().min(1),
+      .optional()
+      .describe("The directory's id or domain"),
+    clientId: z.string().min(1).describe('The id of the app registration'),
     clientSecret: z.string().min(1).optional().meta({ secret: true }),
-    username: z.string().min(1).optional(),
-    refreshToken: z.string().min(1).optional().meta({ secret: true }),
+    username: z
+      .string()
+      .min(1)
+      .optional()
+      .describe('Reads only this account, by its consent. Without it, the whole tenant'),
+    refreshToken: z.string().min(1).optional().meta({ secret: true, description: 'The consent fills it in' }),
     cloud: z.enum(['global', 'gcc_high', 'dod', 'china']).default('global'),
   })
   .superRefine((settings, context) => {

@@ -27,6 +27,7 @@ async function serve(...flags) {
   return {
     url,
     send,
+    printed,
     setupToken: /Setup token: (\S+)/.exec(printed)?.[1],
     stop: () => child.kill('SIGTERM') && result,
   };
@@ -64,6 +65,16 @@ describe('serve', () => {
       deleted: 1,
     });
   });
+});
+
+it('serve has the console, and prints a link that signs in once', async () => {
+  const { printed, send } = await serve('--sign-in-link');
+  const [link, token] = /http\S+token=(\S+)/.exec(printed);
+  expect(await (await fetch(link)).text()).toContain('<title>Mailkeep');
+  expect((await send('GET', '/users', token)).status).toBe(401);
+  const { accessToken } = await (await send('POST', '/auth/one-time', '', { token })).json();
+  expect(await (await send('GET', '/users', accessToken)).json()).toMatchObject([{ role: { slug: 'super-admin' } }]);
+  expect((await send('POST', '/auth/one-time', '', { token })).status).toBe(401);
 });
 
 it('key create names the roles when given one that is not there', async () => {

@@ -1,10 +1,10 @@
 import type { HoldReport } from '@mailkeep/core';
 import type { ReactNode } from 'react';
 import { api } from '../api';
-import { PagedTable } from '../audit/pager';
 import { formatBytes, formatNumber, formatTime } from '../format';
 import { FormDialog, Opener } from '../ui/dialog';
 import { Card } from '../ui/page';
+import { PagedTable } from '../ui/pager';
 import { Badge, Empty } from '../ui/states';
 import { HOLDS } from './basics';
 

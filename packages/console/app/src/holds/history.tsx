@@ -1,10 +1,10 @@
 import type { HoldReport } from '@mailkeep/core';
 import type { ReactNode } from 'react';
 import { useActors } from '../audit/actors';
-import { PagedTable } from '../audit/pager';
 import { count, formatTime, humanise } from '../format';
 import { href } from '../route';
 import { Card } from '../ui/page';
+import { PagedTable } from '../ui/pager';
 import { Empty } from '../ui/states';
 
 type Entry = HoldReport['history'][number];

@@ -83,7 +83,7 @@ function Actions({ email, onDeleted }: { email: EmailDetail; onDeleted(): void }
           </Dialog>
         )}
       </Opener>
-      <Opener label="Check integrity">{(close) => <Integrity email={email} onClose={close} />}</Opener>
+      <Opener label="Integrity">{(close) => <Integrity email={email} onClose={close} />}</Opener>
       {features.semantic && can('search:archive') && (
         <Opener label="Similar">{(close) => <Similar id={id} onClose={close} />}</Opener>
       )}

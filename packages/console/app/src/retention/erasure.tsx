@@ -1,13 +1,13 @@
 import type { ErasureResult } from '@mailkeep/core';
 import { type ReactNode, useState } from 'react';
 import { api } from '../api';
-import { PagedTable } from '../audit/pager';
 import { count, formatNumber } from '../format';
 import { href } from '../route';
 import { useSession } from '../session';
 import { Confirm } from '../ui/dialog';
 import { Check, Field, Form, useFields } from '../ui/form';
 import { Card, Facts } from '../ui/page';
+import { PagedTable } from '../ui/pager';
 import { Empty, Notice } from '../ui/states';
 import { RETENTION, Tab } from './tab';
 

@@ -5,10 +5,10 @@ import { useData } from '../data';
 import { count, formatNumber, formatPeriod } from '../format';
 import { Confirm, FormDialog, Opener } from '../ui/dialog';
 import { Field, useFields } from '../ui/form';
+import { Noted } from '../ui/noted';
 import { Card } from '../ui/page';
 import { Badge, Empty, Load } from '../ui/states';
 import { Table } from '../ui/table';
-import { Noted } from './noted';
 import { PeriodField } from './period-field';
 import { RETENTION, Tab } from './tab';
 

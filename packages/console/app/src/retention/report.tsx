@@ -2,13 +2,13 @@ import type { ReportItem, RetentionRun } from '@mailkeep/core';
 import { Download } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { api, apiUrl } from '../api';
-import { PagedTable } from '../audit/pager';
 import { useData } from '../data';
 import { formatDay, formatPeriod } from '../format';
 import { href } from '../route';
+import { Noted } from '../ui/noted';
 import { Card } from '../ui/page';
+import { PagedTable } from '../ui/pager';
 import { Badge, Empty, Load } from '../ui/states';
-import { Noted } from './noted';
 import { RETENTION } from './tab';
 
 /** A report comes whole, so a longer one is only offered as a file. */

@@ -1,12 +1,12 @@
 import type { RetentionRun } from '@mailkeep/core';
 import { type ReactNode, useState } from 'react';
 import { api } from '../api';
-import { Pager } from '../audit/pager';
 import { useAction, useData } from '../data';
 import { formatNumber, formatTime } from '../format';
 import { href } from '../route';
 import { Opener } from '../ui/dialog';
 import { Card } from '../ui/page';
+import { Pager } from '../ui/pager';
 import { Empty, ErrorNotice, Load } from '../ui/states';
 import { type Column, Table } from '../ui/table';
 import { POLL_MS, RunStatus } from './run-state';

@@ -1,6 +1,5 @@
 export type Theme = 'system' | 'light' | 'dark';
 
-/** The only thing that the console keeps in the browser. */
 const KEY = 'mailkeep-theme';
 
 export function savedTheme(): Theme {

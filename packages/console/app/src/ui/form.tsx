@@ -6,7 +6,9 @@ import {
   type ReactElement,
   type ReactNode,
   use,
+  useEffect,
   useId,
+  useRef,
   useState,
 } from 'react';
 import { useAction } from '../data';
@@ -49,6 +51,10 @@ export interface FormProps {
 
 export function Form({ submitLabel, onSubmit, onCancel, isDestructive, isDisabled, children }: FormProps): ReactNode {
   const action = useAction(onSubmit);
+  const end = useRef<HTMLDivElement>(null);
+  useEffect(() => {
+    if (action.error) end.current?.scrollIntoView({ block: 'nearest' });
+  }, [action.error]);
   return (
     <form
       className="stack"
@@ -60,7 +66,7 @@ export function Form({ submitLabel, onSubmit, onCancel, isDestructive, isDisable
     >
       <FailureContext value={action.error}>{children}</FailureContext>
       <ErrorNotice error={action.error} />
-      <div className="row end">
+      <div className="row end" ref={end}>
         {onCancel && (
           <button type="button" onClick={onCancel}>
             Cancel

@@ -1,6 +1,6 @@
 import { type ComponentProps, type ReactNode, useState } from 'react';
 import { formatNumber } from '../format';
-import { Table } from '../ui/table';
+import { Table } from './table';
 
 const ROWS = 25;
 
