@@ -71,7 +71,7 @@ it('goes from the first run of mailkeep serve to a verified audit log', async ()
   await link(page, 'Simulator').click();
   await fill(page, { Sender: 'pat@example.com', Subject: 'Merger news' });
   await button(page, 'Simulate').click();
-  await sees(page, 'Kept for 1 year, then deleted.');
+  await sees(page, 'Kept for 365 days, then deleted.');
 
   await section('Legal holds');
   await button(page, 'New hold').first().click();

@@ -25,8 +25,9 @@ export function formatDay(iso: string | null | undefined): string {
   return iso ? DAY.format(new Date(iso)) : '–';
 }
 
+/** Always in days, since leap years make 3,650 days end before ten years do. */
 export function formatPeriod(days: number): string {
-  return days > 0 && days % 365 === 0 ? count(days / 365, 'year') : count(days, 'day');
+  return count(days, 'day') + (days >= 730 ? ` (about ${Math.round(days / 365.25)} years)` : '');
 }
 
 /** `pending_auth` and `pendingAuth` are "Pending auth". */

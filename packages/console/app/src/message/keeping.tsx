@@ -43,7 +43,8 @@ export function Keeping({ id: emailId }: { id: string }): ReactNode {
         {({ why, label, holds }) => (
           <>
             <p>
-              <Badge tone={STATES[why.state][1]}>{STATES[why.state][0]}</Badge> {why.reason}
+              <Badge tone={STATES[why.state][1]}>{STATES[why.state][0]}</Badge>{' '}
+              {why.expiresAt ? why.reason.replace(why.expiresAt, formatDay(why.expiresAt)) : why.reason}
             </p>
             <Facts
               items={[
