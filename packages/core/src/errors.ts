@@ -1,5 +1,3 @@
-import { z } from 'zod';
-
 /** Stable across releases; later ones may add codes. */
 export type ErrorCode =
   | 'INVALID_INPUT'
@@ -65,21 +63,6 @@ export class MailkeepError extends Error {
 /** Unlike `instanceof`, this also recognises errors from a second installed copy of core. */
 export function isMailkeepError(error: unknown, code?: ErrorCode): error is MailkeepError {
   return error instanceof Error && brand in error && 'code' in error && (code === undefined || error.code === code);
-}
-
-/** Checks a plugin's options or a caller's input. `subject` completes "Invalid …". */
-export function parseOptions<T>(schema: z.ZodType<T>, value: unknown, subject: string): T {
-  const result = z.safeParse(schema, value);
-  if (result.success) return result.data;
-  const { issues } = result.error;
-  const errors = issues.map((issue) => ({
-    field: [...issue.path, ...(issue.code === 'unrecognized_keys' ? issue.keys.slice(0, 1) : [])].join('.'),
-    message: issue.message,
-  }));
-  const list = issues
-    .map(({ path, message }) => (path.length > 0 ? `${path.join('.')}: ${message}` : message))
-    .join('; ');
-  throw new MailkeepError('INVALID_INPUT', `Invalid ${subject}. ${list}`, { errors, cause: result.error });
 }
 
 export function invalidField(field: string, message: string): MailkeepError {

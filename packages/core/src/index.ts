@@ -50,7 +50,7 @@ export type { DeleteMatchingOptions, DeleteMatchingResult } from './deletion/by-
 export type { ErasureRequest, ErasureResult } from './deletion/erasure.js';
 export type { EnforceOptions } from './enforcement/enforce.js';
 export type { ReportItem, RetentionReport } from './enforcement/read-report.js';
-export { type ErrorCode, type FieldError, isMailkeepError, MailkeepError, parseOptions } from './errors.js';
+export { type ErrorCode, type FieldError, isMailkeepError, MailkeepError } from './errors.js';
 export type { ExportOptions, ExportResult, ExportSelection } from './export/export.js';
 export type { RestoreOptions, RestoreResult } from './export/restore.js';
 export type { ExportStreamOptions } from './export/stream.js';
@@ -75,6 +75,7 @@ export type { Places } from './messages/places.js';
 export type { ListMessagesOptions, Original } from './messages/read.js';
 export type { RewriteResult } from './originals/rewrite.js';
 export { groupByWeight, type Page, type PageOptions } from './paging.js';
+export { parseOptions } from './parse-options.js';
 export { inProcessQueue } from './queue/in-process.js';
 export type { ReachOptions } from './reach/reach.js';
 export type { RetentionApi } from './retention/api.js';

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout } from 'node:timers/promises';
 import { MailkeepError } from '@mailkeep/core';
 import { type Db, type SqlDatabase, Turns, withConnection } from '@mailkeep/store-sql';
-import { PostgresAdapter, PostgresIntrospector, PostgresQueryCompiler } from 'kysely';
+import { PostgresAdapter, PostgresIntrospector, PostgresQueryCompiler } from '@mailkeep/store-sql/kysely';
 import { postgresDialect } from './dialect.js';
 import { isUnavailable } from './errors.js';
 import { beginning, type Execute, type PostgresPool, transact } from './transaction.js';

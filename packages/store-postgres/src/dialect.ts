@@ -1,5 +1,5 @@
 import type { BlobDialect, SqlDialect } from '@mailkeep/store-sql';
-import { sql } from 'kysely';
+import { sql } from '@mailkeep/store-sql/kysely';
 
 export const postgresDialect: SqlDialect = {
   columnTypes: {

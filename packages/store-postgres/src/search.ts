@@ -14,7 +14,7 @@ import {
   TEXT_WEIGHTS,
   type TextEngine,
 } from '@mailkeep/store-sql';
-import { type RawBuilder, sql } from 'kysely';
+import { type RawBuilder, sql } from '@mailkeep/store-sql/kysely';
 
 // A tsvector keeps only the first 16,383 positions, and 255 of each word, so it would miss phrases. Here it holds no
 // positions: it finds the documents that have all of a phrase's terms, and the phrase is then looked for in their text.

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Scope } from '../archive/kernel.js';
 import type { Permission } from '../contracts/policy.js';
-import { parseOptions } from '../errors.js';
+import { parseOptions } from '../parse-options.js';
 import { forbidden, partsOf } from './denial.js';
 import { ACTIONS, SUBJECTS } from './rules.js';
 

@@ -2,7 +2,7 @@ import { type Origin, originSchema } from '../access/actor.js';
 import type { Kernel, Scope } from '../archive/kernel.js';
 import { methodsFor } from '../archive/method.js';
 import type { Actor } from '../contracts/policy.js';
-import { parseOptions } from '../errors.js';
+import { parseOptions } from '../parse-options.js';
 import { externalActor, type Identity, logInExternal } from './external.js';
 import { type FirstUser, type Login, logIn, needsSetup, setUp } from './login.js';
 import { issueOneTimeToken, logInOnce } from './one-time.js';

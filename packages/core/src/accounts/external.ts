@@ -5,8 +5,8 @@ import type { Scope } from '../archive/kernel.js';
 import type { Actor } from '../contracts/policy.js';
 import type { UserRecord } from '../contracts/records.js';
 import type { Repositories } from '../contracts/store.js';
-import { parseOptions } from '../errors.js';
 import { addressField, identifierField } from '../fields.js';
+import { parseOptions } from '../parse-options.js';
 import { type Login, openLogin } from './login.js';
 import { addUser, namesSchema, roleIdsOf, saveUser } from './user.js';
 

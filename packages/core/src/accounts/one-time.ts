@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import type { Scope } from '../archive/kernel.js';
 import { appendAudit } from '../audit/chain.js';
-import { MailkeepError, parseOptions } from '../errors.js';
+import { MailkeepError } from '../errors.js';
 import { sha256 } from '../hash.js';
 import { findById } from '../ids.js';
+import { parseOptions } from '../parse-options.js';
 import { isoTime } from '../time.js';
 import { isLive, issueCredential } from './credentials.js';
 import { type Login, openLogin } from './login.js';

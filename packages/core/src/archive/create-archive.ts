@@ -1,9 +1,9 @@
 import { authenticate } from '../accounts/credentials.js';
 import { scrubAtClose } from '../deletion/purge.js';
 import { removeTenant } from '../deletion/tenant.js';
-import { parseOptions } from '../errors.js';
 import { tenantIdField } from '../fields.js';
 import { rotateSecret } from '../keys/rotate.js';
+import { parseOptions } from '../parse-options.js';
 import { handleJob, startBackground } from '../queue/background.js';
 import type { Archive } from './archive.js';
 import { SYSTEM_TENANT, scopeOf, tenantIds } from './kernel.js';

@@ -1,7 +1,8 @@
 import type { BlobStore } from '../contracts/blob-store.js';
 import { COPY_SETTING } from '../copy/records.js';
-import { MailkeepError, parseOptions } from '../errors.js';
+import { MailkeepError } from '../errors.js';
 import { missingTier } from '../originals/tiers.js';
+import { parseOptions } from '../parse-options.js';
 import { wireKernel } from './container.js';
 import { type Kernel, type Scope, SYSTEM_TENANT, scopeOf, tenantIds } from './kernel.js';
 import { type ArchiveOptions, type CheckedOptions, optionsSchema } from './options.js';
@@ -17,11 +18,11 @@ export async function startKernel(
   const blobs = options.tiering ? [options.blobs, options.tiering.blobs] : [options.blobs];
   try {
     await lifecycle.start([
+      workers,
       store,
       ...blobs,
       search,
       ...(kernel.semantic ? [kernel.semantic] : []),
-      workers,
       uploads,
       policy,
       ...connectors.values(),

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { parseOptions } from '../errors.js';
+import { parseOptions } from '../parse-options.js';
 import { callHost } from './events.js';
 import type { Scope } from './kernel.js';
 

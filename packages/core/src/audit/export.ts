@@ -3,7 +3,7 @@ import { z } from 'zod';
 import type { Scope } from '../archive/kernel.js';
 import type { AuditFilter } from '../contracts/store.js';
 import { csvLine } from '../csv.js';
-import { parseOptions } from '../errors.js';
+import { parseOptions } from '../parse-options.js';
 import { appendAudit } from './chain.js';
 import { appendCheckpoint, canSign } from './checkpoint.js';
 import { AUDIT_LOG, type AuditEntry } from './entry.js';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { AuditRecord } from '../contracts/records.js';
-import { parseOptions } from '../errors.js';
+import { parseOptions } from '../parse-options.js';
 import { canonicalJson, entryHash } from './canonical.js';
 import { ChainChecker, type ChainVerification } from './chain-checker.js';
 import { type Checkpoint, checkpointIn, checkpointSchema, publicKeySchema } from './checkpoint.js';

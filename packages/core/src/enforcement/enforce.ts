@@ -5,9 +5,10 @@ import { appendAudit } from '../audit/chain.js';
 import type { RunRecord } from '../contracts/records.js';
 import type { Repositories } from '../contracts/store.js';
 import { purgeSoon } from '../deletion/purge.js';
-import { MailkeepError, parseOptions } from '../errors.js';
+import { MailkeepError } from '../errors.js';
 import { getById, notFound } from '../ids.js';
 import { type Page, type PageOptions, pageShape, readPage } from '../paging.js';
+import { parseOptions } from '../parse-options.js';
 import type { Runaways } from '../retention/patterns.js';
 import { attendRun } from '../runs/attend.js';
 import {

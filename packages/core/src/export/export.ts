@@ -7,11 +7,12 @@ import { progressCounter, type TaskOptions, taskShape } from '../archive/progres
 import { recordAudit } from '../audit/chain.js';
 import type { JsonObject } from '../contracts/plugin.js';
 import type { MessageRecord } from '../contracts/records.js';
-import { asMailkeepError, isMailkeepError, MailkeepError, parseOptions } from '../errors.js';
+import { asMailkeepError, isMailkeepError, MailkeepError } from '../errors.js';
 import type { Filter } from '../filter/filter.js';
 import { filterSchema } from '../filter/normalize.js';
 import { Originals, orDamage, READ_AHEAD_BYTES, readWeight } from '../originals/read.js';
 import { groupByWeight } from '../paging.js';
+import { parseOptions } from '../parse-options.js';
 import { type SearchFilters, searchFiltersSchema } from '../search/filters.js';
 import type { MessageFailure } from '../search/indexer.js';
 import { allMatches, compileQuery, type Matches } from '../search/matches.js';

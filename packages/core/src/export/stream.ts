@@ -2,7 +2,7 @@ import { PassThrough, type Readable } from 'node:stream';
 import { z } from 'zod';
 import type { Scope } from '../archive/kernel.js';
 import { taskShape } from '../archive/progress.js';
-import { parseOptions } from '../errors.js';
+import { parseOptions } from '../parse-options.js';
 import { requireComplete } from '../search/matches.js';
 import { removeUploads } from '../uploads/expiry.js';
 import { withReservedFile } from '../uploads/reserve.js';

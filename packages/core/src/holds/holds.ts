@@ -6,7 +6,7 @@ import { changesBetween } from '../audit/changes.js';
 import type { AuditEvent } from '../audit/entry.js';
 import type { HoldRecord, HoldScope } from '../contracts/retention-records.js';
 import type { Repositories } from '../contracts/store.js';
-import { MailkeepError, parseOptions } from '../errors.js';
+import { MailkeepError } from '../errors.js';
 import {
   idField,
   nameField,
@@ -20,6 +20,7 @@ import { tryOlderMail } from '../links/backfill.js';
 import { dropLinks } from '../links/links.js';
 import { addStandingQuery, switchStandingQuery } from '../links/standing.js';
 import { listAll } from '../paging.js';
+import { parseOptions } from '../parse-options.js';
 import { announceHolds, changeOf, type Hold, requireHold, toHold } from './hold.js';
 
 export interface NewHold {

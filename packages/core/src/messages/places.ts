@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { allowedMail } from '../access/mail.js';
 import type { Scope } from '../archive/kernel.js';
-import { parseOptions } from '../errors.js';
 import { addressField } from '../fields.js';
 import type { Filter } from '../filter/filter.js';
+import { parseOptions } from '../parse-options.js';
 
 /** By name. Of more than `limits.maxPageSize`, the largest are given. */
 export interface Places {

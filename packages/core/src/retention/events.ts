@@ -6,13 +6,13 @@ import { appendAudit } from '../audit/chain.js';
 import type { AuditEvent } from '../audit/entry.js';
 import type { RetentionEventRecord } from '../contracts/retention-records.js';
 import type { Repositories } from '../contracts/store.js';
-import { parseOptions } from '../errors.js';
 import { dayOrTimeField, nameField, queryField } from '../fields.js';
 import { findById } from '../ids.js';
 import { tryOlderMail } from '../links/backfill.js';
 import { dropLinks } from '../links/links.js';
 import { addStandingQuery } from '../links/standing.js';
 import { listAll } from '../paging.js';
+import { parseOptions } from '../parse-options.js';
 import { isoTime } from '../time.js';
 
 export interface NewRetentionEvent {

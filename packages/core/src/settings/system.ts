@@ -5,8 +5,8 @@ import type { Method } from '../archive/method.js';
 import { appendAudit } from '../audit/chain.js';
 import { changesBetween } from '../audit/changes.js';
 import type { Repositories } from '../contracts/store.js';
-import { parseOptions } from '../errors.js';
 import { withChanges } from '../fields.js';
+import { parseOptions } from '../parse-options.js';
 
 /** A tenant's preferences for its user interface. */
 export interface SystemSettings {

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Scope } from '../archive/kernel.js';
-import { parseOptions } from '../errors.js';
 import { type Page, type PageOptions, pageShape, readPage } from '../paging.js';
+import { parseOptions } from '../parse-options.js';
 import { type Run, toRun } from '../runs/run.js';
 import { openSource } from './source.js';
 

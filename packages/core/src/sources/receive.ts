@@ -3,10 +3,11 @@ import { type Kernel, type Scope, scopeOf } from '../archive/kernel.js';
 import type { Connector, Inbox } from '../contracts/connector.js';
 import type { SourceRecord } from '../contracts/records.js';
 import type { Repositories } from '../contracts/store.js';
-import { MailkeepError, parseOptions } from '../errors.js';
+import { MailkeepError } from '../errors.js';
 import { tenantIdField } from '../fields.js';
 import { DeletedBefore, ingest } from '../ingest/direct.js';
 import { listAll } from '../paging.js';
+import { parseOptions } from '../parse-options.js';
 import { addSource } from './sources.js';
 
 /** The tenant's oldest source of the provider that no user owns, made on first use. */

@@ -6,7 +6,7 @@ import { type Checkpoint, canSign, checkpointSchema, signingKey } from '../audit
 import { commitmentsOf } from '../audit/commitment.js';
 import { auditPages, headId } from '../audit/pages.js';
 import type { AuditRecord, MessageRecord } from '../contracts/records.js';
-import { parseOptions } from '../errors.js';
+import { parseOptions } from '../parse-options.js';
 import type { Problem } from './problem.js';
 
 export interface VerifyChainOptions extends TaskOptions {

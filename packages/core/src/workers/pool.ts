@@ -4,7 +4,7 @@ import type * as tasks from './tasks.js';
 
 type Tasks = typeof tasks;
 
-/** Threads start when there is work for them, and an idle one does not keep the process alive. */
+/** Further threads start when there is work for them, and an idle one does not keep the process alive. */
 export class WorkerPool {
   readonly name = 'workers';
   readonly size: number;
@@ -21,6 +21,11 @@ export class WorkerPool {
       name,
       transferList: ('bytes' in request ? [Object(request.bytes).buffer] : []) as never,
     });
+  }
+
+  /** The first thread loads while the storage opens. */
+  async start(): Promise<void> {
+    this.run('readText', { bytes: new Uint8Array() }).catch(() => {});
   }
 
   async close(): Promise<void> {

@@ -1,6 +1,6 @@
 import type { FilterFields } from '@mailkeep/core';
 import { type Columns, FILTER_COLUMNS, type Migration } from '@mailkeep/store-sql';
-import { sql } from 'kysely';
+import { sql } from '@mailkeep/store-sql/kysely';
 
 /** `hash` and `vector` travel as hex, and are kept as bytes. */
 export type Row = FilterFields & { hash: string; vector: string };

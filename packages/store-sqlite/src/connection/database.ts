@@ -2,7 +2,7 @@ import { mkdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { MailkeepError } from '@mailkeep/core';
 import { type Db, type SqlDatabase, Turns, withConnection } from '@mailkeep/store-sql';
-import { SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler } from 'kysely';
+import { SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler } from '@mailkeep/store-sql/kysely';
 import { sqliteDialect } from '../dialect.js';
 import { type ConnectionOptions, SCRUB } from './protocol.js';
 import { ConnectionThread } from './thread.js';
@@ -31,6 +31,8 @@ export function sqliteDatabase(options: Omit<ConnectionOptions, 'role'>): SqlDat
         throw new MailkeepError('STORAGE_FAILED', `Could not use ${dir} as the archive's folder: ${reason}`, { cause });
       });
       isOpen = true;
+      // The threads of all files then load side by side. The writer's starts on first use.
+      reader.start();
     },
     async close() {
       isOpen = false;
@@ -56,6 +58,10 @@ class Lane {
   constructor(options: ConnectionOptions, begin: string) {
     this.#thread = new ConnectionThread(options);
     this.#begin = begin;
+  }
+
+  start(): void {
+    this.#thread.start();
   }
 
   transact<T>(work: (db: Db) => Promise<T>): Promise<T> {

@@ -4,7 +4,7 @@ import { Worker } from 'node:worker_threads';
 import { MailkeepError } from '@mailkeep/core';
 import type { ConnectionOptions, Reply, Request, Result } from './protocol.js';
 
-/** One SQLite connection on a thread of its own. It starts on first use, and keeps the process alive only while busy. */
+/** One SQLite connection on a thread of its own. It keeps the process alive only while busy. */
 export class ConnectionThread {
   readonly #options: ConnectionOptions;
   readonly #waiting: ((reply: Reply) => void)[] = [];
@@ -15,7 +15,7 @@ export class ConnectionThread {
   }
 
   async execute(sql: string, parameters: readonly unknown[] = []): Promise<unknown[]> {
-    const worker = this.#start();
+    const worker = this.start();
     const reply = await new Promise<Reply>((resolve) => {
       worker.postMessage({ sql, parameters } satisfies Request);
       this.#waiting.push(resolve);
@@ -25,7 +25,7 @@ export class ConnectionThread {
     throw explain(this.#options, reply.error.code, reply.error.message);
   }
 
-  #start(): Worker {
+  start(): Worker {
     if (this.#worker) return this.#worker;
     // The host's flags and environment are not meant for this thread.
     const worker = new Worker(createRequire(import.meta.url).resolve('#worker'), {

@@ -1,6 +1,6 @@
 import type { Comparison, Query, SearchDocument, TextField, TextMatch } from '@mailkeep/core';
 import { comparisonSql, conditionSql, type Documents, Table, TEXT_WEIGHTS, type TextEngine } from '@mailkeep/store-sql';
-import { CompiledQuery, type RawBuilder, sql } from 'kysely';
+import { CompiledQuery, type RawBuilder, sql } from '@mailkeep/store-sql/kysely';
 import { matchExpression } from './match.js';
 import { SEARCH_MIGRATIONS } from './schema.js';
 

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Migration } from '@mailkeep/store-sql';
-import { sql } from 'kysely';
+import { sql } from '@mailkeep/store-sql/kysely';
 
 export const SEARCH_MIGRATIONS: Migration[] = [
   async (db) => {
