@@ -15,7 +15,11 @@ export function library(entry: Record<string, string>, inlined: string[] = []): 
     entry,
     format: 'esm',
     target: 'node20',
-    dts: { entry: Object.fromEntries(Object.entries(entry).filter(([name]) => name !== 'worker')) },
+    dts: {
+      entry: Object.fromEntries(Object.entries(entry).filter(([name]) => name !== 'worker')),
+      // npm run typecheck checks all packages at once, in a fraction of the time.
+      compilerOptions: { noCheck: true },
+    },
     sourcemap: true,
     clean: true,
     removeNodeProtocol: false,

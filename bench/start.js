@@ -14,7 +14,9 @@ const program = (dir, snippets) => `
   await archive.close();`;
 
 function median(source) {
-  const times = Array.from({ length: RUNS }, () => Number(timed(process.execPath, ['--input-type=module', '-e', source]).stdout));
+  const times = Array.from({ length: RUNS }, () =>
+    Number(timed(process.execPath, ['--input-type=module', '-e', source]).stdout),
+  );
   check(times.every(Number.isFinite), 'search');
   return `${times.sort((a, b) => a - b)[(RUNS - 1) / 2].toFixed(0)} ms`;
 }

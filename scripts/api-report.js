@@ -9,8 +9,12 @@ const REPORTS = join(import.meta.dirname, '../api');
 const printer = ts.createPrinter({ removeComments: true });
 const faults = [];
 
-const typesOf = ({ dir, manifest }) => Object.entries(manifest.exports ?? {}).map(([path, { types }]) => [path, join(dir, types)]);
-const program = ts.createProgram(packages.flatMap(typesOf).map(([, file]) => file), { module: ts.ModuleKind.NodeNext, types: [] });
+const typesOf = ({ dir, manifest }) =>
+  Object.entries(manifest.exports ?? {}).map(([path, { types }]) => [path, join(dir, types)]);
+const program = ts.createProgram(
+  packages.flatMap(typesOf).map(([, file]) => file),
+  { module: ts.ModuleKind.NodeNext, types: [] },
+);
 const checker = program.getTypeChecker();
 
 /** The exported names of each entry, and then every declaration that they rest on, by name. */
@@ -21,14 +25,25 @@ function reportOf(each) {
     const names = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file))).map((symbol) => {
       const target = symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
       const isOwn = dirname(target.declarations?.[0]?.getSourceFile().fileName ?? '') === dirname(file);
-      if (isOwn && target.getDocumentationComment(checker).length === 0) faults.push(`${each.name}: ${symbol.name} has no doc comment.`);
+      if (isOwn && target.getDocumentationComment(checker).length === 0)
+        faults.push(`${each.name}: ${symbol.name} has no doc comment.`);
       return symbol.name;
     });
-    entries.push(`// ${join(each.manifest.name, path)} exports:\n${names.sort().map((name) => `//   ${name}\n`).join('')}`);
+    entries.push(
+      `// ${join(each.manifest.name, path)} exports:\n${names
+        .sort()
+        .map((name) => `//   ${name}\n`)
+        .join('')}`,
+    );
   }
-  for (const source of program.getSourceFiles().filter(({ fileName }) => fileName.startsWith(join(each.dir, 'dist/')))) {
-    if (/['"](effect|tsyringe)(\/.*)?['"]/.test(source.text)) faults.push(`${each.name}: a type of effect or tsyringe is public.`);
-    for (const statement of source.statements.filter((node) => !ts.isImportDeclaration(node) && !ts.isExportDeclaration(node)))
+  for (const source of program
+    .getSourceFiles()
+    .filter(({ fileName }) => fileName.startsWith(join(each.dir, 'dist/')))) {
+    if (/['"](effect|tsyringe)(\/.*)?['"]/.test(source.text))
+      faults.push(`${each.name}: a type of effect or tsyringe is public.`);
+    for (const statement of source.statements.filter(
+      (node) => !ts.isImportDeclaration(node) && !ts.isExportDeclaration(node),
+    ))
       declarations.add(printer.printNode(ts.EmitHint.Unspecified, statement, source).replaceAll('    ', ' '));
   }
   const nameOf = (text) => text.replace(/^(declare )?\w+ /, '');

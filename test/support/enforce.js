@@ -26,7 +26,7 @@ const archive = await createArchive({
   search: counted(search, 'remove', 'scrub'),
   workerThreads: 1,
 });
-const ended = new Promise((resolve) => archive.on('retentionRunEnded', resolve));
+const ended = new Promise((resolve) => archive.on('retentionRunFinished', resolve));
 await archive.retention.start();
 await ended;
 await archive.close();

@@ -1,4 +1,5 @@
-import { type ConnectorItem, groupByWeight, type ReadContext } from '@mailkeep/core';
+import type { ConnectorItem, ReadContext } from '@mailkeep/core';
+import { groupByWeight } from '@mailkeep/core/plugin';
 import { z } from 'zod';
 import { type Folder, listFolders, listUids } from './folders.js';
 import { readMessages } from './read-messages.js';

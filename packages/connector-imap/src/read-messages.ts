@@ -1,4 +1,5 @@
-import { type ConnectorItem, groupByWeight, type ReadContext } from '@mailkeep/core';
+import type { ConnectorItem, ReadContext } from '@mailkeep/core';
+import { groupByWeight } from '@mailkeep/core/plugin';
 import type { FetchMessageObject } from 'imapflow';
 import { download } from './download.js';
 import { type Folder, placesOf } from './folders.js';

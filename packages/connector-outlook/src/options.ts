@@ -6,8 +6,8 @@ export interface OutlookOptions {
   defaultCodePage?: number;
   /** For one item. Opening a file gets this once, and once more for every 256 MiB. Default: two minutes. */
   timeoutMs?: number;
-  /** The heap of the reading process, which holds the index of the PST. Default: 2048. */
-  maxHeapMb?: number;
+  /** The heap of the reading process, which holds the index of the PST. Default: 2 GiB. */
+  maxHeapBytes?: number;
 }
 
 export const optionsSchema = z.strictObject({
@@ -16,7 +16,10 @@ export const optionsSchema = z.strictObject({
     .refine((page) => charsetOf(page) !== undefined, 'Expected a Windows code page, such as 1252, 1251 or 932')
     .default(1252),
   timeoutMs: z.int().positive().default(120_000),
-  maxHeapMb: z.int().min(32).default(2048),
+  maxHeapBytes: z
+    .int()
+    .min(32 * 2 ** 20)
+    .default(2 ** 31),
 });
 
 export type Options = z.output<typeof optionsSchema>;

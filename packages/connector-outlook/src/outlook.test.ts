@@ -59,10 +59,10 @@ it('fails a message past the limit', async () => {
 });
 
 it('outlives a file that exhausts the heap, and reads the next', async () => {
-  const small = outlook({ maxHeapMb: 32 });
+  const small = outlook({ maxHeapBytes: 32 * 2 ** 20 });
   const { failed, messages } = await run(small, await folderOf({ a: loopingMsg(), b: msgOf({ subject: 'Next' }) }));
   await small.close?.();
-  expect([failed, messages.length]).toEqual([[expect.stringMatching(/maxHeapMb/)], 1]);
+  expect([failed, messages.length]).toEqual([[expect.stringMatching(/maxHeapBytes/)], 1]);
 });
 
 it('gives up on a file that takes too long, or when aborted', async () => {

@@ -8,7 +8,7 @@ import { kindOf } from './signatures.js';
 /** Outlook's PST, OST and MSG files, for `files({ formats: [outlook()] })`. Adds the provider `pst_import`. */
 export function outlook(given: OutlookOptions = {}): FileFormat {
   const options = parseOptions(optionsSchema, given, 'outlook options');
-  const pool = new ReaderPool(options.maxHeapMb);
+  const pool = new ReaderPool(options.maxHeapBytes);
   return {
     description: 'An Outlook or Office file',
     provider: 'pst_import',

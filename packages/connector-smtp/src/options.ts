@@ -23,7 +23,7 @@ export interface SmtpOptions {
   allow?: readonly string[];
   users?: readonly { username: string; password: string }[];
   /** The journal addresses. The tenant is `default` unless it is named. */
-  recipients?: readonly (string | { address: string; tenant?: string })[];
+  recipients?: readonly (string | { address: string; tenantId?: string })[];
   /** Asked about each address that is not in `recipients`. */
   route?: Route;
   /** A report goes to the mailbox of each sender and recipient in these domains. */
@@ -61,7 +61,7 @@ export const optionsSchema = z
       .min(1)
       .optional(),
     recipients: z
-      .array(z.union([address, z.strictObject({ address, tenant: tenant.optional() })]))
+      .array(z.union([address, z.strictObject({ address, tenantId: tenant.optional() })]))
       .min(1)
       .optional(),
     route: callback<Route>().optional(),

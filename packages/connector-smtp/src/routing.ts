@@ -28,7 +28,7 @@ export function router({
 }: Options): (recipient: string, client: Client) => Promise<Target | undefined> {
   const listed = new Map<string, Target>();
   for (const entry of recipients) {
-    const { address, tenant = 'default' } = typeof entry === 'string' ? { address: entry } : entry;
+    const { address, tenantId: tenant = 'default' } = typeof entry === 'string' ? { address: entry } : entry;
     listed.set(keyOf(address), { address: address.toLowerCase(), tenant, isListed: true });
   }
   return async (recipient, client) => {

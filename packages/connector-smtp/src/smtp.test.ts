@@ -150,7 +150,7 @@ describe('receiving', () => {
       if (address.startsWith('broken')) throw new Error('No directory');
       return address.endsWith('@beta.test') ? 'beta' : undefined;
     };
-    const routed = await receiver({ recipients: [{ address: JOURNAL, tenant: 'acme' }], route });
+    const routed = await receiver({ recipients: [{ address: JOURNAL, tenantId: 'acme' }], route });
     const raw = mail('routed');
     const to = [JOURNAL.toUpperCase(), 'a@beta.test', 'b@beta.test', 'c@else.test', 'broken@beta.test'];
     const { rejectedErrors } = await send(routed.port, raw, {}, to);

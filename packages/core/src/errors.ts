@@ -13,6 +13,7 @@ export type ErrorCode =
   | 'SECRET_REQUIRED'
   | 'WRONG_SECRET'
   | 'NEWER_FORMAT'
+  | 'INCOMPATIBLE_PLUGIN'
   | 'DAMAGED'
   | 'BLOB_MISSING'
   | 'DISK_FULL'

@@ -9,10 +9,10 @@ export type { FirstUser, Login } from './accounts/login.js';
 export type { Profile } from './accounts/profile.js';
 export type { User } from './accounts/user.js';
 export type { UserFields, Users } from './accounts/users.js';
-export { forEachAtOnce } from './all-done.js';
 export type { ActorArchive, Archive, TenantArchive } from './archive/archive.js';
 export { createArchive } from './archive/create-archive.js';
 export type { ArchiveEvents, Logger } from './archive/events.js';
+export type { Health } from './archive/health.js';
 export { DEFAULT_LIMITS, type Limits } from './archive/limits.js';
 export type { ArchiveOptions } from './archive/options.js';
 export type { Progress, TaskOptions } from './archive/progress.js';
@@ -36,19 +36,34 @@ export type * from './contracts/extractor.js';
 export type * from './contracts/plugin.js';
 export type * from './contracts/policy.js';
 export type * from './contracts/queue.js';
-export type * from './contracts/records.js';
+export type {
+  Attachment,
+  Recipient,
+  Redaction,
+  RunCounts,
+  RunStatus,
+  SentAtSource,
+  SourceSelection,
+  TextState,
+} from './contracts/records.js';
 export type * from './contracts/retention-hook.js';
-export type * from './contracts/retention-records.js';
+export type {
+  AgeFrom,
+  GoverningRule,
+  HoldScope,
+  RetentionCondition,
+  RetentionConditions,
+} from './contracts/retention-records.js';
 export type * from './contracts/search.js';
 export type * from './contracts/semantic-search.js';
 export type * from './contracts/sink.js';
-export type * from './contracts/store.js';
+export type { Store } from './contracts/store.js';
 export { type CopyOptions, type CopyProgress, type CopyResult, copyArchive } from './copy/copy.js';
 export type { Dashboard, SourceUsage } from './dashboard/dashboard.js';
 export type { IndexHealth, SourceStats } from './dashboard/statistics.js';
 export type { DeleteMatchingOptions, DeleteMatchingResult } from './deletion/by-hand.js';
 export type { ErasureRequest, ErasureResult } from './deletion/erasure.js';
-export type { EnforceOptions } from './enforcement/enforce.js';
+export type { RetentionRunOptions } from './enforcement/enforce.js';
 export type { ReportItem, RetentionReport } from './enforcement/read-report.js';
 export { type ErrorCode, type FieldError, isMailkeepError, MailkeepError } from './errors.js';
 export type { ExportOptions, ExportResult, ExportSelection } from './export/export.js';
@@ -58,9 +73,8 @@ export type { ExtractOptions, ExtractResult } from './extraction/extract.js';
 export type { ExtractionStatus } from './extraction/status.js';
 export { matchesFilter } from './filter/evaluate.js';
 export type { Comparison, Condition, Filter, FilterField, FilterFields, FilterValue } from './filter/filter.js';
-export { flushFolder } from './flush-folder.js';
 export type { Holds } from './holds/api.js';
-export type { BulkResult, HoldQuery } from './holds/bulk.js';
+export type { BulkHoldResult, HoldQuery } from './holds/bulk.js';
 export type { Case, Cases } from './holds/cases.js';
 export type { Hold, HoldChange } from './holds/hold.js';
 export type { HoldChanges, NewHold } from './holds/holds.js';
@@ -74,7 +88,7 @@ export type { IntegrityResult } from './messages/integrity.js';
 export type { Places } from './messages/places.js';
 export type { ListMessagesOptions, Original } from './messages/read.js';
 export type { RewriteResult } from './originals/rewrite.js';
-export { groupByWeight, type Page, type PageOptions } from './paging.js';
+export type { Page, PageOptions } from './paging.js';
 export { parseOptions } from './parse-options.js';
 export { inProcessQueue } from './queue/in-process.js';
 export type { ReachOptions } from './reach/reach.js';
@@ -85,7 +99,7 @@ export type { Retention, Simulation } from './retention/explain.js';
 export type { Label, Labels, NewLabel } from './retention/labels.js';
 export type { MessageLabel } from './retention/message-label.js';
 export { minimumRetention } from './retention/minimum.js';
-export type { NewPolicy, Policies, RetentionPolicy } from './retention/policies.js';
+export type { NewRetentionPolicy, RetentionPolicies, RetentionPolicy } from './retention/policies.js';
 export type { AnyRun, ReindexRun, RetentionRun, Run, RunState } from './runs/run.js';
 export type { Runs } from './runs/runs.js';
 export type { SearchFilters } from './search/filters.js';

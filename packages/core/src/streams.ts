@@ -50,3 +50,15 @@ export function childSignal(parent: AbortSignal | undefined): { controller: Abor
   if (parent?.aborted) abort();
   return { controller, release: () => parent?.removeEventListener('abort', abort) };
 }
+
+/** Gives `work` a signal that also aborts after `ms`, and waits no longer. */
+export async function within<T>(outer: AbortSignal, ms: number, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const { controller, release } = childSignal(outer);
+  const timer = setTimeout(() => controller.abort(new Error(`It gave no answer in ${ms} ms.`)), ms);
+  try {
+    return await untilAborted(controller.signal, async () => work(controller.signal));
+  } finally {
+    clearTimeout(timer);
+    release();
+  }
+}

@@ -8,7 +8,7 @@ import { slots } from './slots.js';
 const POLL_MS = 500;
 
 /** Extracts text, with OCR, through an Apache Tika server of version 3 or 4. */
-export function tika(options: TikaOptions): Extractor & Required<Pick<Extractor, 'check' | 'close'>> {
+export function tika(options: TikaOptions): Extractor {
   const settings = parseOptions(optionsSchema, options, 'options of tika');
   const { url, maxBytes, concurrency, timeoutMs, restartMs } = settings;
   const server = client(settings);

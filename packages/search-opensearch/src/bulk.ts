@@ -1,5 +1,6 @@
 import { backoffMs } from '@mailkeep/connector-kit';
-import { groupByWeight, MailkeepError, type SearchDocument } from '@mailkeep/core';
+import { MailkeepError, type SearchDocument } from '@mailkeep/core';
+import { groupByWeight } from '@mailkeep/core/plugin';
 import type { Client } from './client.js';
 import { ensureIndex } from './identity.js';
 import { documentKey, storedDocument } from './layout.js';
@@ -28,8 +29,8 @@ export function deleteAction(tenantId: string, id: string): string {
 
 /** Resolves once every action is confirmed, durable and searchable. */
 export async function bulk(client: Client, actions: string[]): Promise<void> {
-  const { maxBulkBytes, maxAttempts, retryMs } = client.settings;
-  for (let waiting of groupByWeight(actions, (action) => Buffer.byteLength(action), maxBulkBytes)) {
+  const { maxRequestBytes, maxAttempts, retryMs } = client.settings;
+  for (let waiting of groupByWeight(actions, (action) => Buffer.byteLength(action), maxRequestBytes)) {
     for (let attempt = 1; ; attempt++) {
       const failures = await send(client, waiting);
       if (failures.length === 0) break;

@@ -1,4 +1,5 @@
-import { type Comparison, groupByWeight, type TextField, type TextMatch } from '@mailkeep/core';
+import type { Comparison, TextField, TextMatch } from '@mailkeep/core';
+import { groupByWeight } from '@mailkeep/core/plugin';
 import { ranges, storedValue } from './keywords.js';
 import { WEIGHTS } from './layout.js';
 

@@ -44,7 +44,7 @@ it('sends again only what the server was too busy for', async () => {
 });
 
 it('sizes requests in bytes', async () => {
-  const { search, posts } = await scripted([items(DONE), items(DONE, DONE)], { maxBulkBytes: 200 });
+  const { search, posts } = await scripted([items(DONE), items(DONE, DONE)], { maxRequestBytes: 200 });
   await search.remove('t', [`a${'件'.repeat(40)}`, 'b', 'c']);
   expect(posts.map(({ ids }) => ids.join(''))).toEqual(['a', 'bc']);
 });
@@ -53,7 +53,7 @@ it.each([
   ['stays busy', [items(DONE, BUSY), items(BUSY), items(BUSY)], 'UNAVAILABLE', 'queue full'],
   ['refuses an item', [items(DONE, { status: 400, error: { type: 'x', reason: 'bad' } })], 'SEARCH_FAILED', 'bad'],
   ['confirms too few', [items(DONE)], 'SEARCH_FAILED', 'did not confirm'],
-  ['refuses the size', [413], 'TOO_LARGE', 'maxBulkBytes'],
+  ['refuses the size', [413], 'TOO_LARGE', 'maxRequestBytes'],
   ['refuses access', [401], 'UNAVAILABLE', 'credentials'],
   ['is something else', [200], 'UNAVAILABLE', 'Check url'],
 ])('fails a write when the server %s', async (_, replies, code, advice) => {

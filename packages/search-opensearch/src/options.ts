@@ -15,7 +15,7 @@ export interface OpenSearchOptions extends Pick<HttpOptions, 'proxy' | 'dispatch
   /** For a new index. Default: one if there is a node for it. */
   replicas?: number;
   /** The size of a bulk request. A larger document is sent alone. Default: 8 MiB. */
-  maxBulkBytes?: number;
+  maxRequestBytes?: number;
   /** The server's `indices.query.bool.max_clause_count`. A wider query takes several requests. Default: 1,024. */
   maxClauses?: number;
   /** How long the server may stay silent. Default: 60,000. */
@@ -39,7 +39,7 @@ export const optionsSchema = z
     headers: z.record(z.string(), z.string()).optional(),
     shards: z.int().min(1).default(1),
     replicas: z.int().min(0).optional(),
-    maxBulkBytes: z
+    maxRequestBytes: z
       .int()
       .min(1)
       .default(8 * 1024 * 1024),

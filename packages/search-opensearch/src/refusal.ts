@@ -28,7 +28,10 @@ export function refusal(place: string, status: number, error?: ServerError): Mai
   if (status === 401 || status === 403)
     return new MailkeepError('UNAVAILABLE', say('It refuses access. Check the credentials and their permissions.'));
   if (status === 413)
-    return new MailkeepError('TOO_LARGE', say('The request is past its http.max_content_length. Check maxBulkBytes.'));
+    return new MailkeepError(
+      'TOO_LARGE',
+      say('The request is past its http.max_content_length. Check maxRequestBytes.'),
+    );
   if (status === 429 || status > 500) return new MailkeepError('UNAVAILABLE', say('It is busy or not ready.'));
   if (!detail) return new MailkeepError('UNAVAILABLE', say('The reply is not from OpenSearch. Check url.'));
   return new MailkeepError('SEARCH_FAILED', say('It refused.'));

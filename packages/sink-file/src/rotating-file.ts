@@ -1,6 +1,6 @@
 import { type FileHandle, mkdir, open, readdir, rename } from 'node:fs/promises';
 import { dirname, join, parse, resolve } from 'node:path';
-import { flushFolder } from '@mailkeep/core';
+import { flushFolder } from '@mailkeep/core/plugin';
 
 const LF = 0x0a;
 

@@ -1,11 +1,12 @@
-import { groupByWeight, MailkeepError } from '@mailkeep/core';
+import { MailkeepError } from '@mailkeep/core';
+import { groupByWeight } from '@mailkeep/core/plugin';
 import { z } from 'zod';
 
 export interface HttpOptions {
   url: string;
   name?: string;
   /** The most that one request carries. An entry that is larger by itself goes without its details. */
-  maxBodyBytes?: number;
+  maxRequestBytes?: number;
   /** The host's own, as for a proxy or a private certificate authority. */
   fetch?: (url: string, init: RequestInit) => Promise<Response>;
 }
@@ -15,15 +16,15 @@ export const httpSchema = z.strictObject({
     .url({ protocol: /^https?$/, abort: true })
     .refine((url) => new URL(url).password === '', 'Give credentials in headers'),
   name: z.string().optional(),
-  maxBodyBytes: z.int().min(8192).default(800_000),
+  maxRequestBytes: z.int().min(8192).default(800_000),
   fetch: z.custom<HttpOptions['fetch']>((value) => typeof value === 'function', 'Expected a function').optional(),
 });
 
 /** Room for what surrounds an entry in a body. */
 export const WRAPPER_BYTES = 2048;
 
-export function inBodies<T extends { line: string }>(items: T[], maxBodyBytes: number): T[][] {
-  return groupByWeight(items, ({ line }) => Buffer.byteLength(line) + 1, maxBodyBytes - WRAPPER_BYTES / 2);
+export function inBodies<T extends { line: string }>(items: T[], maxRequestBytes: number): T[][] {
+  return groupByWeight(items, ({ line }) => Buffer.byteLength(line) + 1, maxRequestBytes - WRAPPER_BYTES / 2);
 }
 
 /** Gives the reply's text. It does not try again, since the archive does, and it names no URL, which may hold a token. */

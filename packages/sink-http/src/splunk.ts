@@ -29,7 +29,7 @@ const ACK_POLL_MS = 250;
 /** Sends each entry as an event. With a token that has indexer acknowledgment, it waits until Splunk has indexed them. */
 export function splunkSink(input: SplunkSinkOptions): Sink {
   const options = parseOptions(optionsSchema, input, 'splunkSink options');
-  const { name = 'splunk', url, token, index, host, source, sourcetype, maxBodyBytes } = options;
+  const { name = 'splunk', url, token, index, host, source, sourcetype, maxRequestBytes } = options;
   const base = `${url.replace(/(\/services\/collector(\/event)?(\/1\.0)?)?\/*$/, '')}/services/collector`;
   const headers = { authorization: `Splunk ${token}`, 'x-splunk-request-channel': randomUUID() };
 
@@ -48,11 +48,11 @@ export function splunkSink(input: SplunkSinkOptions): Sink {
       const events = entries.map((entry) => {
         const about = JSON.stringify({ time: Date.parse(entry.timestamp) / 1000, host, source, sourcetype, index });
         return {
-          line: `${about.slice(0, -1)},"event":${formatAuditEntry(entry, 'json', { maxBytes: maxBodyBytes - WRAPPER_BYTES })}}`,
+          line: `${about.slice(0, -1)},"event":${formatAuditEntry(entry, 'json', { maxBytes: maxRequestBytes - WRAPPER_BYTES })}}`,
         };
       });
       let awaited: unknown[] = [];
-      for (const group of inBodies(events, maxBodyBytes)) {
+      for (const group of inBodies(events, maxRequestBytes)) {
         const { code, ackId, ackID } = await ask('/event', group.map(({ line }) => line).join('\n'), signal);
         // A proxy's login page answers 200 too.
         if (code !== 0) throw new MailkeepError('UNAVAILABLE', 'the answer is not that of an HTTP Event Collector');

@@ -17,14 +17,14 @@ const optionsSchema = httpSchema.extend({
 /** Posts `{ type, tenantId, entries }`, signed as Standard Webhooks describes. */
 export function webhookSink(input: WebhookSinkOptions): Sink {
   const options = parseOptions(optionsSchema, input, 'webhookSink options');
-  const { name = 'webhook', url, secret, maxBodyBytes } = options;
+  const { name = 'webhook', url, secret, maxRequestBytes } = options;
   const key = secret.startsWith('whsec_') ? Buffer.from(secret.slice('whsec_'.length), 'base64') : secret;
   return {
     name,
     async write(tenantId, entries, signal) {
-      const maxBytes = maxBodyBytes - WRAPPER_BYTES;
+      const maxBytes = maxRequestBytes - WRAPPER_BYTES;
       const lines = entries.map((entry) => ({ entry, line: formatAuditEntry(entry, 'json', { maxBytes }) }));
-      for (const group of inBodies(lines, maxBodyBytes)) {
+      for (const group of inBodies(lines, maxRequestBytes)) {
         const body = `{"type":"mailkeep.audit","tenantId":${JSON.stringify(tenantId)},"entries":[${group.map(({ line }) => line).join(',')}]}`;
         // The same for the same entries, so that a receiver can pass a repeat over.
         const id = `audit_${group[0]?.entry.id}_${group.at(-1)?.entry.currentHash}`;

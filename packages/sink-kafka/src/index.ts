@@ -1,11 +1,5 @@
-import {
-  type AuditEntry,
-  formatAuditEntry,
-  groupByWeight,
-  MailkeepError,
-  parseOptions,
-  type Sink,
-} from '@mailkeep/core';
+import { type AuditEntry, formatAuditEntry, MailkeepError, parseOptions, type Sink } from '@mailkeep/core';
+import { groupByWeight } from '@mailkeep/core/plugin';
 import type { BaseOptions, Producer } from '@platformatic/kafka';
 import { z } from 'zod';
 

@@ -2,14 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { access, mkdir, readdir, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
-import {
-  type BlobStore,
-  flushFolder,
-  forEachAtOnce,
-  isMailkeepError,
-  MailkeepError,
-  parseOptions,
-} from '@mailkeep/core';
+import { type BlobStore, isMailkeepError, MailkeepError, parseOptions } from '@mailkeep/core';
+import { flushFolder, forEachAtOnce } from '@mailkeep/core/plugin';
 import { z } from 'zod';
 
 const KEY = /^[a-z0-9-]{1,64}$/;

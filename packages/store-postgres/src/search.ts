@@ -1,11 +1,5 @@
-import {
-  type Comparison,
-  groupByWeight,
-  type Query,
-  type SearchDocument,
-  type TextField,
-  type TextMatch,
-} from '@mailkeep/core';
+import type { Comparison, Query, SearchDocument, TextField, TextMatch } from '@mailkeep/core';
+import { groupByWeight } from '@mailkeep/core/plugin';
 import {
   comparisonSql,
   conditionSql,

@@ -1,5 +1,5 @@
 import { DeleteObjectCommand, ListObjectVersionsCommand, type S3Client } from '@aws-sdk/client-s3';
-import { forEachAtOnce } from '@mailkeep/core';
+import { forEachAtOnce } from '@mailkeep/core/plugin';
 import { statusOf } from './errors.js';
 
 interface Version {

@@ -7,7 +7,8 @@ import {
   PutObjectCommand,
   S3Client,
 } from '@aws-sdk/client-s3';
-import { type BlobStore, forEachAtOnce, MailkeepError, parseOptions } from '@mailkeep/core';
+import { type BlobStore, MailkeepError, parseOptions } from '@mailkeep/core';
+import { forEachAtOnce } from '@mailkeep/core/plugin';
 import { erase } from './erase.js';
 import { explain, nameOf, statusOf } from './errors.js';
 import { optionsSchema, type S3BlobsOptions } from './options.js';

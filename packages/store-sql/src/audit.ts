@@ -1,4 +1,4 @@
-import type { AuditFilter, AuditRecord, AuditRepository } from '@mailkeep/core';
+import type { AuditRecord, AuditRepository, AuditWhere } from '@mailkeep/core/store';
 import { type Expression, sql } from 'kysely';
 import { equalities, listSql, repository } from './repository.js';
 import type { Table } from './table.js';
@@ -17,11 +17,11 @@ function toRecord(row: AuditRow): AuditRecord {
 export function auditRepository(table: Table<AuditRow>): AuditRepository {
   const bound = (field: 'id' | 'timestamp', operator: string, value: number | undefined): Expression<boolean>[] =>
     value === undefined ? [] : [sql<boolean>`${table.column(field)} ${sql.raw(operator)} ${table.value(field, value)}`];
-  const conditions = ({ from, to, upTo, ...equal }: AuditFilter = {}): Expression<boolean>[] => [
+  const conditions = ({ from, to, upTo, ...equal }: AuditWhere = {}): Expression<boolean>[] => [
     ...equalities(table, equal as Partial<AuditRow>),
     ...[...bound('timestamp', '>=', from), ...bound('timestamp', '<=', to), ...bound('id', '<=', upTo)],
   ];
-  const rows = repository<AuditRow, 'id', AuditFilter>(table, 'id', conditions);
+  const rows = repository<AuditRow, 'id', AuditWhere>(table, 'id', conditions);
   return {
     ...rows,
     get: async (ids) => (await rows.get(ids)).map(toRecord),

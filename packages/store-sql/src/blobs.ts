@@ -1,4 +1,5 @@
-import { type BlobEntry, type BlobStore, groupByWeight, MailkeepError } from '@mailkeep/core';
+import { type BlobEntry, type BlobStore, MailkeepError } from '@mailkeep/core';
+import { groupByWeight } from '@mailkeep/core/plugin';
 import { type Expression, type RawBuilder, sql } from 'kysely';
 import type { Db, SqlDatabase } from './database.js';
 import { type Migration, migrate } from './migrate.js';

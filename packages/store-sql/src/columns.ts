@@ -1,8 +1,8 @@
-import type * as core from '@mailkeep/core';
+import type * as stored from '@mailkeep/core/store';
 import type { AuditRow } from './audit.js';
 import type { Columns } from './table.js';
 
-export const SOURCES: Columns<core.SourceRecord> = {
+export const SOURCES: Columns<stored.SourceRecord> = {
   id: 'uuid',
   userId: 'text',
   name: 'text',
@@ -20,7 +20,7 @@ export const SOURCES: Columns<core.SourceRecord> = {
   updatedAt: 'integer',
 };
 
-export const RUNS: Columns<core.RunRecord> = {
+export const RUNS: Columns<stored.RunRecord> = {
   id: 'uuid',
   kind: 'text',
   sourceId: 'text',
@@ -35,7 +35,7 @@ export const RUNS: Columns<core.RunRecord> = {
   job: 'json',
 };
 
-export const SKIPPED: Columns<core.SkippedRecord> = {
+export const SKIPPED: Columns<stored.SkippedRecord> = {
   key: 'hash',
   sourceId: 'uuid',
   runId: 'uuid',
@@ -67,7 +67,7 @@ export const AUDIT: Columns<AuditRow> = {
   details: 'text',
 };
 
-export const ROLES: Columns<core.RoleRecord> = {
+export const ROLES: Columns<stored.RoleRecord> = {
   id: 'uuid',
   name: 'text',
   slug: 'text',
@@ -76,7 +76,7 @@ export const ROLES: Columns<core.RoleRecord> = {
   updatedAt: 'integer',
 };
 
-export const USERS: Columns<core.UserRecord> = {
+export const USERS: Columns<stored.UserRecord> = {
   id: 'uuid',
   email: 'text',
   firstName: 'text',
@@ -88,7 +88,7 @@ export const USERS: Columns<core.UserRecord> = {
   updatedAt: 'integer',
 };
 
-export const CREDENTIALS: Columns<core.CredentialRecord> = {
+export const CREDENTIALS: Columns<stored.CredentialRecord> = {
   id: 'uuid',
   kind: 'text',
   hash: 'hash',
@@ -99,7 +99,7 @@ export const CREDENTIALS: Columns<core.CredentialRecord> = {
   expiresAt: 'integer',
 };
 
-export const UPLOADS: Columns<core.UploadRecord> = {
+export const UPLOADS: Columns<stored.UploadRecord> = {
   id: 'uuid',
   ownerId: 'text',
   path: 'text',
@@ -107,7 +107,7 @@ export const UPLOADS: Columns<core.UploadRecord> = {
   expiresAt: 'integer',
 };
 
-export const POLICIES: Columns<core.PolicyRecord> = {
+export const POLICIES: Columns<stored.RetentionPolicyRecord> = {
   id: 'uuid',
   name: 'text',
   description: 'text',
@@ -121,7 +121,7 @@ export const POLICIES: Columns<core.PolicyRecord> = {
   updatedAt: 'integer',
 };
 
-export const LABELS: Columns<core.LabelRecord> = {
+export const LABELS: Columns<stored.LabelRecord> = {
   id: 'uuid',
   name: 'text',
   description: 'text',
@@ -130,14 +130,14 @@ export const LABELS: Columns<core.LabelRecord> = {
   createdAt: 'integer',
 };
 
-export const MESSAGE_LABELS: Columns<core.MessageLabelRecord> = {
+export const MESSAGE_LABELS: Columns<stored.MessageLabelRecord> = {
   messageId: 'uuid',
   labelId: 'uuid',
   appliedAt: 'integer',
   appliedByUserId: 'text',
 };
 
-export const RETENTION_EVENTS: Columns<core.RetentionEventRecord> = {
+export const RETENTION_EVENTS: Columns<stored.RetentionEventRecord> = {
   id: 'uuid',
   eventName: 'text',
   eventType: 'text',
@@ -146,7 +146,7 @@ export const RETENTION_EVENTS: Columns<core.RetentionEventRecord> = {
   createdAt: 'integer',
 };
 
-export const HOLDS: Columns<core.HoldRecord> = {
+export const HOLDS: Columns<stored.HoldRecord> = {
   id: 'uuid',
   name: 'text',
   reason: 'text',
@@ -158,9 +158,14 @@ export const HOLDS: Columns<core.HoldRecord> = {
   updatedAt: 'integer',
 };
 
-export const CASES: Columns<core.CaseRecord> = { id: 'uuid', name: 'text', description: 'text', createdAt: 'integer' };
+export const CASES: Columns<stored.CaseRecord> = {
+  id: 'uuid',
+  name: 'text',
+  description: 'text',
+  createdAt: 'integer',
+};
 
-export const LINKS: Columns<core.LinkRecord> = {
+export const LINKS: Columns<stored.LinkRecord> = {
   key: 'hash',
   ownerId: 'uuid',
   messageId: 'uuid',
@@ -171,7 +176,7 @@ export const LINKS: Columns<core.LinkRecord> = {
   isReleased: 'boolean',
 };
 
-export const STANDING_QUERIES: Columns<core.StandingQueryRecord> = {
+export const STANDING_QUERIES: Columns<stored.StandingQueryRecord> = {
   ownerId: 'uuid',
   kind: 'text',
   isActive: 'boolean',
@@ -181,7 +186,7 @@ export const STANDING_QUERIES: Columns<core.StandingQueryRecord> = {
   pendingToken: 'text',
 };
 
-export const REPORT_ITEMS: Columns<core.ReportItemRecord> = {
+export const REPORT_ITEMS: Columns<stored.ReportItemRecord> = {
   key: 'hash',
   runId: 'uuid',
   messageId: 'uuid',
@@ -192,7 +197,7 @@ export const REPORT_ITEMS: Columns<core.ReportItemRecord> = {
   reason: 'text',
 };
 
-export const AUDIT_POLICIES: Columns<core.AuditPolicyRecord> = {
+export const AUDIT_POLICIES: Columns<stored.AuditPolicyRecord> = {
   id: 'uuid',
   name: 'text',
   retentionDays: 'integer',
@@ -205,7 +210,7 @@ export const AUDIT_POLICIES: Columns<core.AuditPolicyRecord> = {
   updatedAt: 'integer',
 };
 
-export const EXTRACTIONS: Columns<core.ExtractionRecord> = {
+export const EXTRACTIONS: Columns<stored.ExtractionRecord> = {
   sha256: 'hash',
   sizeBytes: 'integer',
   state: 'text',
@@ -217,7 +222,7 @@ export const EXTRACTIONS: Columns<core.ExtractionRecord> = {
   textBytes: 'integer',
 };
 
-export const FILE_USES: Columns<core.FileUseRecord> = {
+export const FILE_USES: Columns<stored.FileUseRecord> = {
   key: 'hash',
   sha256: 'hash',
   messageId: 'uuid',

@@ -1,4 +1,5 @@
-import type { ExtractionRecord, FileUseRecord, Filter, Repositories } from '@mailkeep/core';
+import type { Filter } from '@mailkeep/core';
+import type { ExtractionRecord, FileUseRecord, Repositories } from '@mailkeep/core/store';
 import { sql } from 'kysely';
 import { hasMessage, type MessageRow } from './messages.js';
 import { equalities, repository } from './repository.js';

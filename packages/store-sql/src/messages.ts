@@ -1,4 +1,5 @@
-import type { ChunkRef, Comparison, Filter, MessageRecord, MessageRepository } from '@mailkeep/core';
+import type { Comparison, Filter } from '@mailkeep/core';
+import type { ChunkRef, MessageRecord, MessageRepository } from '@mailkeep/core/store';
 import { type Expression, type RawBuilder, sql } from 'kysely';
 import { comparisonSql, conditionSql, FILTER_COLUMNS } from './filter.js';
 import { repository } from './repository.js';

@@ -1,4 +1,5 @@
-import type * as core from '@mailkeep/core';
+import type { Filter } from '@mailkeep/core';
+import type * as stored from '@mailkeep/core/store';
 import { auditRepository } from './audit.js';
 import * as columns from './columns.js';
 import type { Db, SqlDialect } from './database.js';
@@ -7,10 +8,10 @@ import { hasMessage, MESSAGE_COLUMNS, type MessageRow, messageRepository } from 
 import { repository } from './repository.js';
 import { type Columns, Table } from './table.js';
 
-export function repositories(db: Db, dialect: SqlDialect, tenantId: string): core.Repositories {
+export function repositories(db: Db, dialect: SqlDialect, tenantId: string): stored.Repositories {
   const table = <T extends object>(name: string, kinds: Columns<T>): Table<T> =>
     new Table(db, dialect, tenantId, name, kinds);
-  const chunks = table<core.ChunkRecord>('chunks', {
+  const chunks = table<stored.ChunkRecord>('chunks', {
     hash: 'hash',
     blobKey: 'text',
     blobVersion: 'text',
@@ -22,19 +23,19 @@ export function repositories(db: Db, dialect: SqlDialect, tenantId: string): cor
     refs: 'integer',
   });
   const messages = table<MessageRow>('messages', MESSAGE_COLUMNS);
-  const backlog = (name: string): core.Repositories['backlog'] => {
-    const entries = table<core.BacklogRecord>(name, { messageId: 'uuid' });
-    return repository(entries, 'messageId', (where: core.Filter | 'deleted') => [
+  const backlog = (name: string): stored.Repositories['backlog'] => {
+    const entries = table<stored.BacklogRecord>(name, { messageId: 'uuid' });
+    return repository(entries, 'messageId', (where: Filter | 'deleted') => [
       hasMessage(messages, entries.column('messageId'), where),
     ]);
   };
   const extractions = table('extractions', columns.EXTRACTIONS);
   return {
     messages: messageRepository(messages),
-    identities: repository(table<core.IdentityRecord>('identities', { key: 'hash', messageId: 'uuid' }), 'key'),
-    threadLinks: repository(table<core.ThreadLinkRecord>('thread_links', { key: 'hash', threadId: 'uuid' }), 'key'),
+    identities: repository(table<stored.IdentityRecord>('identities', { key: 'hash', messageId: 'uuid' }), 'key'),
+    threadLinks: repository(table<stored.ThreadLinkRecord>('thread_links', { key: 'hash', threadId: 'uuid' }), 'key'),
     deletions: repository(
-      table<core.DeletionRecord>('deletions', { messageId: 'uuid', auditId: 'integer' }),
+      table<stored.DeletionRecord>('deletions', { messageId: 'uuid', auditId: 'integer' }),
       'messageId',
     ),
     chunks: {
@@ -47,24 +48,27 @@ export function repositories(db: Db, dialect: SqlDialect, tenantId: string): cor
     extractions: repository(extractions, 'sha256'),
     fileUses: fileUseRepository(table('file_uses', columns.FILE_USES), extractions, messages),
     looseBlobs: repository(
-      table<core.LooseBlobsRecord>('loose_blobs', { id: 'uuid', lease: 'json', retryAt: 'integer', keys: 'json' }),
+      table<stored.LooseBlobsRecord>('loose_blobs', { id: 'uuid', lease: 'json', retryAt: 'integer', keys: 'json' }),
       'id',
     ),
-    leases: repository(table<core.LeaseRecord>('leases', { name: 'text', token: 'text', lease: 'json' }), 'name'),
+    leases: repository(table<stored.LeaseRecord>('leases', { name: 'text', token: 'text', lease: 'json' }), 'name'),
     backlog: backlog('backlog'),
     vectorBacklog: backlog('vector_backlog'),
     sources: repository(table('sources', columns.SOURCES), 'id'),
-    cursors: repository(table<core.CursorRecord>('cursors', { key: 'hash', sourceId: 'uuid', cursor: 'json' }), 'key'),
+    cursors: repository(
+      table<stored.CursorRecord>('cursors', { key: 'hash', sourceId: 'uuid', cursor: 'json' }),
+      'key',
+    ),
     runs: repository(table('runs', columns.RUNS), 'id'),
     skipped: repository(table('skipped', columns.SKIPPED), 'key'),
     audit: auditRepository(table('audit', columns.AUDIT)),
     auditPolicies: repository(table('audit_policies', columns.AUDIT_POLICIES), 'id'),
-    settings: repository(table<core.SettingRecord>('settings', { name: 'text', value: 'json' }), 'name'),
+    settings: repository(table<stored.SettingRecord>('settings', { name: 'text', value: 'json' }), 'name'),
     roles: repository(table('roles', columns.ROLES), 'id'),
     users: repository(table('users', columns.USERS), 'id'),
     credentials: repository(table('credentials', columns.CREDENTIALS), 'id'),
     throttles: repository(
-      table<core.ThrottleRecord>('throttles', { key: 'hash', count: 'integer', until: 'integer' }),
+      table<stored.ThrottleRecord>('throttles', { key: 'hash', count: 'integer', until: 'integer' }),
       'key',
     ),
     uploads: repository(table('uploads', columns.UPLOADS), 'id'),

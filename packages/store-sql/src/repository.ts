@@ -1,4 +1,4 @@
-import type { Having, ListOptions, Repository } from '@mailkeep/core';
+import type { Having, ListOptions, Repository } from '@mailkeep/core/store';
 import { type Expression, type RawBuilder, sql } from 'kysely';
 import type { Table } from './table.js';
 

@@ -1,4 +1,5 @@
-import type { FilterFields, MessageRecord, Repositories, Repository } from '@mailkeep/core';
+import type { FilterFields } from '@mailkeep/core';
+import type { MessageRecord, Repositories, Repository } from '@mailkeep/core/store';
 import { hex, range, uuid } from './fixture.js';
 
 /** Text that a store must keep as it is. */

@@ -1,4 +1,5 @@
-import { type Filter, matchesFilter, type Repositories, type Repository, type Store } from '@mailkeep/core';
+import { type Filter, matchesFilter, type Store } from '@mailkeep/core';
+import type { Repositories, Repository } from '@mailkeep/core/store';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { comparison, conditions, SEED, sampleFields } from './arbitraries.js';

@@ -49,7 +49,7 @@ async function writeSecret(
   try {
     await writeFile(draft, `${secret}\n`, { flag: 'wx', mode: 0o600, flush: true });
     await place(draft, join(dir, 'secret'));
-    await (await import('@mailkeep/core')).flushFolder(dir);
+    await (await import('@mailkeep/core/plugin')).flushFolder(dir);
   } catch (error) {
     const advice = 'Choose another folder, or set MAILKEEP_SECRET.';
     throw new CliError('STORAGE_FAILED', `Cannot create a secret in ${dir}: ${messageOf(error)}. ${advice}`);

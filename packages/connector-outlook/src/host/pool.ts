@@ -4,17 +4,17 @@ const IDLE_MS = 5000;
 
 /** A process for each file being read. One is kept for a moment, since starting it takes longer than reading an MSG. */
 export class ReaderPool {
-  readonly #maxHeapMb: number;
+  readonly #maxHeapBytes: number;
   #idle?: ReaderProcess;
   #timer?: NodeJS.Timeout;
 
-  constructor(maxHeapMb: number) {
-    this.#maxHeapMb = maxHeapMb;
+  constructor(maxHeapBytes: number) {
+    this.#maxHeapBytes = maxHeapBytes;
   }
 
   take(): ReaderProcess {
     const idle = this.#takeIdle();
-    return idle?.isAlive ? idle : new ReaderProcess(this.#maxHeapMb);
+    return idle?.isAlive ? idle : new ReaderProcess(this.#maxHeapBytes);
   }
 
   async giveBack(reader: ReaderProcess): Promise<void> {

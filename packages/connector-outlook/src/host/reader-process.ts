@@ -14,10 +14,10 @@ export class ReaderProcess {
   readonly #ended: Promise<void>;
   #answer?: (reply: Reply) => void;
 
-  constructor(maxHeapMb: number) {
+  constructor(maxHeapBytes: number) {
     // The host's flags and environment are not meant for it, and what the libraries print goes nowhere.
     this.#child = fork(createRequire(import.meta.url).resolve('#worker'), {
-      execArgv: [`--max-old-space-size=${maxHeapMb}`],
+      execArgv: [`--max-old-space-size=${Math.ceil(maxHeapBytes / 2 ** 20)}`],
       env: {},
       stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
       serialization: 'advanced',
@@ -32,7 +32,7 @@ export class ReaderProcess {
       this.#child.on('error', (error) => end(`its reading process failed (${error.message})`));
       this.#child.on('exit', (code, signal) =>
         end(
-          `its reading process ended (${signal ?? code}): it is damaged, or needs more than maxHeapMb (${maxHeapMb})`,
+          `its reading process ended (${signal ?? code}): it is damaged, or needs more than maxHeapBytes (${maxHeapBytes})`,
         ),
       );
     });

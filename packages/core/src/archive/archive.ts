@@ -27,6 +27,7 @@ import type { Sources } from '../sources/api.js';
 import type { Upload, UploadOptions } from '../uploads/upload.js';
 import type { Verification } from '../verify/verify.js';
 import type { ArchiveEvents } from './events.js';
+import type { Health } from './health.js';
 import type { Limits } from './limits.js';
 import type { TaskOptions } from './progress.js';
 import type { Status } from './status.js';
@@ -117,6 +118,8 @@ export interface Archive extends TenantArchive {
   on<Name extends keyof ArchiveEvents>(name: Name, listener: (event: ArchiveEvents[Name]) => unknown): () => void;
   /** Hands an error that no call can reject with to the logger and the `error` event. `message` is fixed text. */
   reportError(error: unknown, message: string): void;
+  /** Asks each plugin that needs a disk or a server, and waits at most five seconds. It writes no audit entry. */
+  health(): Promise<Health>;
   /** Starts background work, which keeps the process alive until `close`. */
   start(): Promise<void>;
   /** Cancels runs, waits for work under way, and releases everything. */

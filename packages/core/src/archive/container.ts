@@ -12,11 +12,13 @@ import { Events } from './events.js';
 import type { Kernel } from './kernel.js';
 import { Lifecycle } from './lifecycle.js';
 import type { CheckedOptions } from './options.js';
+import { Telemetry } from './telemetry.js';
 
 const OPTIONS: InjectionToken<CheckedOptions> = Symbol('options');
 const QUEUE: InjectionToken<Kernel['queue']> = Symbol('queue');
 const WORKERS: InjectionToken<WorkerPool> = Symbol('workers');
 const EVENTS: InjectionToken<Events> = Symbol('events');
+const TELEMETRY: InjectionToken<Telemetry> = Symbol('telemetry');
 const KEYS: InjectionToken<Keyring> = Symbol('keys');
 const KERNEL: InjectionToken<Kernel> = Symbol('kernel');
 
@@ -29,7 +31,8 @@ export function wireKernel(options: CheckedOptions): Kernel {
   provide(OPTIONS, () => options);
   provide(QUEUE, (parts) => parts.resolve(OPTIONS).queue ?? inProcessQueue());
   provide(WORKERS, (parts) => new WorkerPool(parts.resolve(OPTIONS).workerThreads));
-  provide(EVENTS, (parts) => new Events(parts.resolve(OPTIONS).logger));
+  provide(TELEMETRY, () => new Telemetry());
+  provide(EVENTS, (parts) => new Events(parts.resolve(OPTIONS).logger, parts.resolve(TELEMETRY)));
   provide(KEYS, (parts) => {
     const { encryption, secret, previousSecrets } = parts.resolve(OPTIONS);
     return new Keyring({ wrapper: typeof encryption === 'boolean' ? undefined : encryption, secret, previousSecrets });
@@ -53,6 +56,7 @@ export function wireKernel(options: CheckedOptions): Kernel {
       workers: parts.resolve(WORKERS),
       events: parts.resolve(EVENTS),
       fileTexts: new FileTexts(),
+      telemetry: parts.resolve(TELEMETRY),
       lifecycle: new Lifecycle(),
       unreturnedLeases: new Set<string>(),
       ingestLines: new Map(),

@@ -6,6 +6,7 @@ import { rotateSecret } from '../keys/rotate.js';
 import { parseOptions } from '../parse-options.js';
 import { handleJob, startBackground } from '../queue/background.js';
 import type { Archive } from './archive.js';
+import { health } from './health.js';
 import { SYSTEM_TENANT, scopeOf, tenantIds } from './kernel.js';
 import { methodsFor } from './method.js';
 import { checkStorage, startKernel } from './open.js';
@@ -29,6 +30,7 @@ export async function createArchive(options: ArchiveOptions): Promise<Archive> {
       lifecycle.run('rotate the secret', undefined, (signal) =>
         rotateSecret(scopeOf(kernel, SYSTEM_TENANT, 'system:host', signal)),
       ),
+    health: () => lifecycle.run('check the health', undefined, (signal) => health(kernel, signal)),
     on: (name, listener) => events.on(name, listener),
     reportError: (error, message) => events.fail(error, null, message),
     start: () =>

@@ -3,6 +3,7 @@ import type { HoldChange } from '../holds/hold.js';
 import type { Email } from '../messages/email.js';
 import type { RetentionRun, Run } from '../runs/run.js';
 import type { Source } from '../sources/source.js';
+import type { Telemetry } from './telemetry.js';
 
 /** Each comes after its commit. They are not replayed after a crash; the audit chain is the durable record. */
 export interface ArchiveEvents {
@@ -12,7 +13,7 @@ export interface ArchiveEvents {
   /** A scheduled source has had no complete run for `staleAfterMs` since one was due. It repeats at that interval. */
   sourceStale: { tenantId: string; source: Source };
   /** Also when it begins to await approval. */
-  retentionRunEnded: { tenantId: string; run: RetentionRun };
+  retentionRunFinished: { tenantId: string; run: RetentionRun };
   holdChanged: { tenantId: string } & HoldChange;
   /** Something failed that no call of the host's could reject with. */
   error: { tenantId: string | null; error: MailkeepError };
@@ -26,18 +27,20 @@ type Listener<Name extends keyof ArchiveEvents> = (event: ArchiveEvents[Name]) =
 /** Tells the host what happened. A listener or logger that throws cannot disturb the archive. */
 export class Events {
   readonly #logger: Logger | undefined;
+  readonly #telemetry: Telemetry;
   readonly #listeners: { [Name in keyof ArchiveEvents]: Set<Listener<Name>> } = {
     archived: new Set(),
     deleted: new Set(),
     runFinished: new Set(),
     sourceStale: new Set(),
-    retentionRunEnded: new Set(),
+    retentionRunFinished: new Set(),
     holdChanged: new Set(),
     error: new Set(),
   };
 
-  constructor(logger: Logger | undefined) {
+  constructor(logger: Logger | undefined, telemetry: Telemetry) {
     this.#logger = logger;
+    this.#telemetry = telemetry;
   }
 
   on<Name extends keyof ArchiveEvents>(name: Name, listener: Listener<Name>): () => void {
@@ -67,6 +70,7 @@ export class Events {
 
   fail(cause: unknown, tenantId: string | null, message: string): void {
     const error = asMailkeepError(cause, 'INTERNAL', message);
+    this.#telemetry.count('mailkeep.errors', 1, { 'error.type': error.code });
     this.log('error', message, { tenantId, error });
     this.emit('error', { tenantId, error });
   }

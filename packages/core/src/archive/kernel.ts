@@ -22,6 +22,7 @@ import type { WorkerPool } from '../workers/pool.js';
 import type { Events } from './events.js';
 import type { Lifecycle } from './lifecycle.js';
 import type { Limits } from './limits.js';
+import type { Telemetry } from './telemetry.js';
 
 /** The parts of one archive. */
 export interface Kernel {
@@ -55,6 +56,7 @@ export interface Kernel {
   now(): number;
   workers: WorkerPool;
   events: Events;
+  telemetry: Telemetry;
   lifecycle: Lifecycle;
   /** Tokens of leases that this archive could not give back. It need not wait for them to end. */
   unreturnedLeases: Set<string>;

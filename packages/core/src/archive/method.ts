@@ -24,7 +24,7 @@ export function methodsFor(kernel: Kernel, tenantId: string, caller?: Actor, ori
   return (action, permission, work) =>
     (...args) => {
       const { signal } = Object(args.at(-1)) as { signal?: unknown };
-      return kernel.lifecycle.run(action, signal instanceof AbortSignal ? signal : undefined, async (inner) => {
+      const run = async (inner: AbortSignal): Promise<Awaited<ReturnType<typeof work>>> => {
         const scope: Scope = { ...scopeOf(kernel, tenantId, name, inner), caller, origin };
         try {
           if (caller) scope.permissions = await permissionsOf(scope, caller).catch(asDenial);
@@ -37,7 +37,9 @@ export function methodsFor(kernel: Kernel, tenantId: string, caller?: Actor, ori
           }
           throw error;
         }
-      });
+      };
+      const outer = signal instanceof AbortSignal ? signal : undefined;
+      return kernel.telemetry.span(action, { tenantId }, () => kernel.lifecycle.run(action, outer, run));
     };
 }
 

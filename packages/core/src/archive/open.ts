@@ -3,6 +3,7 @@ import { COPY_SETTING } from '../copy/records.js';
 import { MailkeepError } from '../errors.js';
 import { missingTier } from '../originals/tiers.js';
 import { parseOptions } from '../parse-options.js';
+import { refuseIncompatible } from './compatibility.js';
 import { wireKernel } from './container.js';
 import { type Kernel, type Scope, SYSTEM_TENANT, scopeOf, tenantIds } from './kernel.js';
 import { type ArchiveOptions, type CheckedOptions, optionsSchema } from './options.js';
@@ -12,6 +13,11 @@ export async function startKernel(
   input: ArchiveOptions,
   check: (system: Scope, options: CheckedOptions) => Promise<void>,
 ): Promise<Kernel> {
+  // First, since a plugin for other contracts may also lack methods, which would say less.
+  const given = [input, Object(input).tiering, Object(input).audit].flatMap((group) =>
+    Object.values(Object(group)).flat(),
+  );
+  refuseIncompatible(given.map(Object));
   const options = parseOptions(optionsSchema, input, 'archive options');
   const kernel = wireKernel(options);
   const { store, search, workers, uploads, policy, connectors, retentionHooks, queue, lifecycle, events } = kernel;

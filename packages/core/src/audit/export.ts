@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import { z } from 'zod';
 import type { Scope } from '../archive/kernel.js';
-import type { AuditFilter } from '../contracts/store.js';
+import type { AuditWhere } from '../contracts/store.js';
 import { csvLine } from '../csv.js';
 import { parseOptions } from '../parse-options.js';
 import { appendAudit } from './chain.js';
@@ -49,7 +49,7 @@ export async function exportAudit(scope: Scope, options: AuditExportOptions): Pr
 /** A proof must hold the record of every redaction in it, also of one that is made while it is being read. */
 async function* entriesUpTo(
   scope: Scope,
-  filter: AuditFilter,
+  filter: AuditWhere,
   first: number,
   isProof: boolean,
 ): AsyncGenerator<AuditEntry[]> {

@@ -1,6 +1,6 @@
 import type { Scope } from '../archive/kernel.js';
 import type { AuditRecord } from '../contracts/records.js';
-import type { AuditFilter } from '../contracts/store.js';
+import type { AuditWhere } from '../contracts/store.js';
 
 /** An import's entry is a thousand times the size of a read's, so pages are bounded by bytes too. */
 export const PAGE = { limit: 1000, maxBytes: 2 * 1024 * 1024 };
@@ -8,7 +8,7 @@ export const PAGE = { limit: 1000, maxBytes: 2 * 1024 * 1024 };
 /** Walks the chain in pages, and reads each while the one before is being used. */
 export async function* auditPages(
   { read }: Pick<Scope, 'read'>,
-  { where, after, descending }: { where?: AuditFilter; after?: number; descending?: boolean } = {},
+  { where, after, descending }: { where?: AuditWhere; after?: number; descending?: boolean } = {},
 ): AsyncGenerator<AuditRecord[]> {
   const readAfter = (id: number | undefined): Promise<AuditRecord[]> =>
     read(({ audit }) => audit.list({ ...PAGE, where, after: id, descending }));

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Scope } from '../archive/kernel.js';
 import type { Json } from '../contracts/plugin.js';
-import type { AuditFilter, AuditRepository } from '../contracts/store.js';
+import type { AuditRepository, AuditWhere } from '../contracts/store.js';
 import { dayOrTimeField } from '../fields.js';
 import { notFound } from '../ids.js';
 import { decodeCursor, encodeCursor, numberedPages, type Page, type PageOptions } from '../paging.js';
@@ -73,7 +73,7 @@ export const auditFiltersSchema = z.strictObject({
 
 export const entitySchema = z.strictObject({ targetType: text, targetId: text });
 
-export function toAuditFilter({ startDate, endDate, actor, archived, ...equal }: AuditFilters): AuditFilter {
+export function toAuditFilter({ startDate, endDate, actor, archived, ...equal }: AuditFilters): AuditWhere {
   const [from, to] = [startDate && Date.parse(startDate), endDate && endOf(endDate)].map((time) =>
     time === '' ? undefined : time,
   );
@@ -103,7 +103,7 @@ export async function listEntries(scope: Scope, options: AuditListOptions = {}):
 
 function readEntries(
   scope: Scope,
-  where: AuditFilter,
+  where: AuditWhere,
   { limit, cursor, page, descending }: { limit: number; cursor?: string | null; page: number; descending: boolean },
 ): Promise<Page<AuditEntry>> {
   const after = decodeCursor(z.int(), cursor);
@@ -147,7 +147,7 @@ export async function entityHistory(
 ): Promise<Page<EntityChange>> {
   const schema = numberedPages(scope.limits.maxPageSize, entitySchema.shape);
   const { limit, cursor, page = 1, ...entity } = parseOptions(schema, options, 'history options');
-  const where: AuditFilter = { ...entity, result: 'success', actionType: ['CREATE', 'UPDATE', 'PAUSE', 'DELETE'] };
+  const where: AuditWhere = { ...entity, result: 'success', actionType: ['CREATE', 'UPDATE', 'PAUSE', 'DELETE'] };
   const found = await readEntries(scope, where, { limit, cursor, page, descending: false });
   return { ...found, items: found.items.map(toChange) };
 }

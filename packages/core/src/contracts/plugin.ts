@@ -4,6 +4,8 @@
  */
 export interface Plugin {
   readonly name: string;
+  /** The version of the contracts that it is written for, as a literal. A kernel that lacks it names the plugin, and does not open. Default: 1. */
+  readonly contractVersion?: number;
   start?(): Promise<void>;
   /** Releases everything. Also called after a `start` that failed. */
   close?(): Promise<void>;

@@ -1,6 +1,6 @@
 // What a Store keeps of retention and legal holds. The conventions are those of records.ts.
 
-export interface PolicyRule {
+export interface RetentionCondition {
   field: 'sender' | 'recipient' | 'subject' | 'attachment_type';
   operator:
     | 'equals'
@@ -15,23 +15,23 @@ export interface PolicyRule {
   value: string;
 }
 
-export interface PolicyConditions {
+export interface RetentionConditions {
   logicalOperator: 'AND' | 'OR';
   /** None matches all mail. */
-  rules: readonly PolicyRule[];
+  rules: readonly RetentionCondition[];
 }
 
 /** `sentAt` is the later of that and the newest Received time. Until an event of the type covers a message, it is kept. */
 export type AgeFrom = 'sentAt' | 'archivedAt' | { event: string };
 
-export interface PolicyRecord {
+export interface RetentionPolicyRecord {
   id: string;
   name: string;
   description: string | null;
   priority: number;
   retentionPeriodDays: number;
   isActive: boolean;
-  conditions: PolicyConditions | null;
+  conditions: RetentionConditions | null;
   ingestionScope: readonly string[] | null;
   ageFrom: AgeFrom;
   createdAt: number;

@@ -30,9 +30,9 @@ import type {
   LabelRecord,
   LinkRecord,
   MessageLabelRecord,
-  PolicyRecord,
   ReportItemRecord,
   RetentionEventRecord,
+  RetentionPolicyRecord,
   StandingQueryRecord,
 } from './retention-records.js';
 
@@ -76,7 +76,7 @@ export interface Repositories {
   credentials: Repository<CredentialRecord, 'id', Having<CredentialRecord, 'hash' | 'userId' | 'kind'>>;
   throttles: Repository<ThrottleRecord, 'key'>;
   uploads: Repository<UploadRecord, 'id'>;
-  policies: Repository<PolicyRecord, 'id'>;
+  policies: Repository<RetentionPolicyRecord, 'id'>;
   labels: Repository<LabelRecord, 'id'>;
   messageLabels: Repository<MessageLabelRecord, 'messageId', Having<MessageLabelRecord, 'labelId'>>;
   retentionEvents: Repository<RetentionEventRecord, 'id'>;
@@ -137,18 +137,18 @@ export interface ChunkRepository
 }
 
 /** `from` and `to` are times, and `upTo` is an id. Each is included. */
-export type AuditFilter = Having<
+export type AuditWhere = Having<
   AuditRecord,
   'actorIdentifier' | 'actionType' | 'targetType' | 'targetId' | 'result' | 'correlationId' | 'traceId' | 'isArchived'
 > & { from?: number; to?: number; upTo?: number };
 
-export interface AuditRepository extends Repository<AuditRecord, 'id', AuditFilter> {
+export interface AuditRepository extends Repository<AuditRecord, 'id', AuditWhere> {
   /** With `maxBytes`, it stops before the details add up to more, but gives at least one entry. */
-  list(options: ListOptions<number, AuditFilter> & { maxBytes?: number }): Promise<AuditRecord[]>;
+  list(options: ListOptions<number, AuditWhere> & { maxBytes?: number }): Promise<AuditRecord[]>;
   /** The largest count first, and then in the order of the value. `day` counts whole days since 1970. */
   groups(options: {
     by: 'actorIdentifier' | 'actionType' | 'targetType' | 'result' | 'day';
-    where: AuditFilter;
+    where: AuditWhere;
     limit: number;
   }): Promise<{ key: string; count: number }[]>;
 }

@@ -100,6 +100,7 @@ export async function deleteCleared(
     return result;
   });
   const messages = outcome.deleted.map(({ candidate }) => candidate.message);
+  scope.telemetry.count('mailkeep.messages.deleted', messages.length, { 'mailkeep.reason': ground.reason });
   if (messages.some(({ hasAttachments }) => hasAttachments)) scope.fileTexts.forget();
   if (messages.length > 0)
     events.emit('deleted', { tenantId, emails: messages.map((message) => toEmail(message, false)) });

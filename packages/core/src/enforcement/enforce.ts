@@ -27,7 +27,7 @@ import { evaluateAll } from './evaluate.js';
 import { pruneReports } from './report.js';
 import { LIFECYCLE_WORKER, NO_COUNTS, type State, stateOf } from './run.js';
 
-export interface EnforceOptions extends TaskOptions<RetentionRun> {
+export interface RetentionRunOptions extends TaskOptions<RetentionRun> {
   /** Deletes nothing, and reports what a run would delete. */
   dryRun?: boolean;
 }
@@ -73,7 +73,7 @@ export function beginRetention(
   });
 }
 
-export async function runRetention(scope: Scope, options: EnforceOptions = {}): Promise<RetentionRun> {
+export async function runRetention(scope: Scope, options: RetentionRunOptions = {}): Promise<RetentionRun> {
   const { dryRun } = parseOptions(runRequestSchema.extend(taskShape), options, 'retention options');
   await closeAbandonedRuns(scope);
   const run = await scope.write((repositories) => beginRetention(scope, repositories, { dryRun, isQueued: false }));
@@ -82,7 +82,7 @@ export async function runRetention(scope: Scope, options: EnforceOptions = {}): 
 
 export async function startRetention(
   scope: Scope,
-  options: Pick<EnforceOptions, 'dryRun'> = {},
+  options: Pick<RetentionRunOptions, 'dryRun'> = {},
 ): Promise<RetentionRun> {
   const { dryRun } = parseOptions(runRequestSchema, options, 'retention options');
   const run = await scope.write((repositories) => beginRetention(scope, repositories, { dryRun }));

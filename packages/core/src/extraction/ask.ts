@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Scope } from '../archive/kernel.js';
 import type { Extraction, Extractor, ExtractorInput } from '../contracts/extractor.js';
 import { asMailkeepError, isMailkeepError, type MailkeepError, messageOf } from '../errors.js';
-import { childSignal, untilAborted } from '../streams.js';
+import { within } from '../streams.js';
 import { cleanText } from '../text.js';
 
 const CHECK_MS = 10_000;
@@ -12,17 +12,6 @@ const answerSchema: z.ZodType<Extraction> = z.union([
   z.object({ state: z.enum(['extracted', 'cut']), text: z.string() }),
   z.object({ state: z.enum(['too_large', 'encrypted', 'unsupported', 'failed']), reason: z.string() }),
 ]);
-
-async function within<T>(outer: AbortSignal, ms: number, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
-  const { controller, release } = childSignal(outer);
-  const timer = setTimeout(() => controller.abort(new Error(`It gave no answer in ${ms} ms.`)), ms);
-  try {
-    return await untilAborted(controller.signal, async () => work(controller.signal));
-  } finally {
-    clearTimeout(timer);
-    release();
-  }
-}
 
 /** Why the extractor cannot work now, if it cannot. */
 export async function troubleOf(extractor: Extractor, signal: AbortSignal): Promise<MailkeepError | undefined> {

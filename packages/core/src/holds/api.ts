@@ -1,5 +1,5 @@
 import type { Method } from '../archive/method.js';
-import { applyToMatches, type BulkResult, type HoldQuery, releaseAll } from './bulk.js';
+import { applyToMatches, type BulkHoldResult, type HoldQuery, releaseAll } from './bulk.js';
 import type { Hold } from './hold.js';
 import { createHold, deleteHold, getHold, type HoldChanges, holdsWhere, type NewHold, updateHold } from './holds.js';
 import { applyHold, holdsOfMessage, type MessageHold, releaseHold } from './message-holds.js';
@@ -18,7 +18,7 @@ export interface Holds {
   /** Repeating it changes nothing. */
   apply(id: string, emailId: string): Promise<MessageHold>;
   /** Links every match, whether indexed yet or not; or rejects, and links none. */
-  applyToMatches(id: string, searchQuery: HoldQuery): Promise<BulkResult>;
+  applyToMatches(id: string, searchQuery: HoldQuery): Promise<BulkHoldResult>;
   /** A standing hold does not take a released message back by itself. */
   release(id: string, emailId: string): Promise<void>;
   releaseAll(id: string): Promise<{ emailsReleased: number }>;

@@ -23,7 +23,7 @@ export interface HoldQuery {
   matchingStrategy?: MatchingStrategy;
 }
 
-export interface BulkResult {
+export interface BulkHoldResult {
   legalHoldId: string;
   /** New links only. */
   emailsLinked: number;
@@ -45,7 +45,7 @@ export const holdQuerySchema = z.strictObject({
 });
 
 /** One transaction links every match. If the matches cannot all be known, it links none. */
-export async function applyToMatches(scope: Scope, id: string, input: HoldQuery): Promise<BulkResult> {
+export async function applyToMatches(scope: Scope, id: string, input: HoldQuery): Promise<BulkHoldResult> {
   const searchQuery = parseOptions(holdQuerySchema, input, 'search query');
   await scope.read((repositories) => requireActiveHold(repositories, id));
   const { startDate, endDate, ...filters } = searchQuery.filters ?? {};

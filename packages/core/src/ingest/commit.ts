@@ -72,6 +72,9 @@ export async function commitBatch(scope: Scope, batch: Batch): Promise<Committed
     announceHolds(scope, committed.holdChanges);
     if (committed.hasPending) await askFor(scope, 'extract');
     const stored = committed.outcomes.filter(({ kind }) => kind === 'stored');
+    const duplicates = committed.outcomes.filter(({ kind }) => kind === 'duplicate').length;
+    scope.telemetry.count('mailkeep.messages.archived', stored.length, { 'mailkeep.outcome': 'stored' });
+    scope.telemetry.count('mailkeep.messages.archived', duplicates, { 'mailkeep.outcome': 'duplicate' });
     if (stored.length > 0 && scope.events.has('archived')) {
       const emails = await emailsOf(
         scope,

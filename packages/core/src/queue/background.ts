@@ -84,7 +84,10 @@ async function inspect(scope: Scope): Promise<void> {
 /** Reports its own errors. */
 export async function handleJob(kernel: Kernel, job: Job, outer?: AbortSignal): Promise<void> {
   try {
-    await kernel.lifecycle.run(`run the job ${job.name}`, outer, (signal) => runJob(kernel, job, signal));
+    const action = `run the job ${job.name}`;
+    await kernel.telemetry.span(action, { tenantId: job.tenantId, isRoot: true }, () =>
+      kernel.lifecycle.run(action, outer, (signal) => runJob(kernel, job, signal)),
+    );
   } catch (error) {
     if (outer?.aborted || isMailkeepError(error, 'CLOSED')) return;
     kernel.events.fail(error, job.tenantId ?? null, 'A background job failed');

@@ -5,8 +5,8 @@ import { type ErasureRequest, type ErasureResult, erase } from '../deletion/eras
 import {
   approveRun,
   cancelRun,
-  type EnforceOptions,
   listRetentionRuns,
+  type RetentionRunOptions,
   runRetention,
   startRetention,
 } from '../enforcement/enforce.js';
@@ -17,11 +17,11 @@ import type { EmailMetadata } from './conditions.js';
 import { eventsApi, type RetentionEvents } from './events.js';
 import { explain, type Retention, type Simulation, simulate } from './explain.js';
 import { type Labels, labelsApi } from './labels.js';
-import { type Policies, policiesApi } from './policies.js';
+import { policiesApi, type RetentionPolicies } from './policies.js';
 
 /** What is not about one message needs `manage:all`. */
 export interface RetentionApi {
-  readonly policies: Policies;
+  readonly policies: RetentionPolicies;
   readonly labels: Labels;
   readonly events: RetentionEvents;
   /** What the policies would say of such a message. It changes nothing. */
@@ -29,9 +29,9 @@ export interface RetentionApi {
   /** Why this message is kept, and until when. */
   explain(emailId: string): Promise<Retention>;
   /** Deletes what has expired, whether `enableDeletion` is set or not. Resolves when the run has ended or awaits approval. */
-  run(options?: EnforceOptions): Promise<RetentionRun>;
+  run(options?: RetentionRunOptions): Promise<RetentionRun>;
   /** The same in the background, where it survives the loss of its worker. Follow it with `runs.get`. */
-  start(options?: Pick<EnforceOptions, 'dryRun'>): Promise<RetentionRun>;
+  start(options?: Pick<RetentionRunOptions, 'dryRun'>): Promise<RetentionRun>;
   /** Newest first. */
   runs(options?: PageOptions): Promise<Page<RetentionRun>>;
   /** Lets a run delete what its report lists, as far as that is still expired. Without `wait`, in the background. */

@@ -1,6 +1,6 @@
 import { domainToUnicode } from 'node:url';
 import type { MessageRecord } from '../contracts/records.js';
-import type { PolicyRecord, PolicyRule } from '../contracts/retention-records.js';
+import type { RetentionCondition, RetentionPolicyRecord } from '../contracts/retention-records.js';
 import { allTrue, anyTrue, type Truth } from '../truth.js';
 
 /** A pattern gets the text as it is, since lower case changes the length of some. */
@@ -13,7 +13,7 @@ interface Value {
 export interface Traits {
   sourceId: string | undefined;
   /** Nothing if the message could not be parsed. */
-  values: Record<PolicyRule['field'], Value[]> | undefined;
+  values: Record<RetentionCondition['field'], Value[]> | undefined;
 }
 
 export interface EmailMetadata {
@@ -61,7 +61,10 @@ export function messageTraits({ senderEmail, recipients, subject, attachments, .
   });
 }
 
-const OPERATORS: Record<Exclude<PolicyRule['operator'], 'regex_match'>, (value: string, wanted: string) => boolean> = {
+const OPERATORS: Record<
+  Exclude<RetentionCondition['operator'], 'regex_match'>,
+  (value: string, wanted: string) => boolean
+> = {
   equals: (value, wanted) => value === wanted,
   not_equals: (value, wanted) => value !== wanted,
   contains: (value, wanted) => value.includes(wanted),
@@ -75,7 +78,7 @@ function lastExtensions(text: string, count: number): string {
   return `.${text.split('.').slice(1).slice(-count).join('.')}`;
 }
 
-function ruleTest({ field, operator, value: given }: PolicyRule): (value: Value, test: PatternTest) => Truth {
+function ruleTest({ field, operator, value: given }: RetentionCondition): (value: Value, test: PatternTest) => Truth {
   const isType = field === 'attachment_type';
   if (operator === 'regex_match') {
     if (field === 'subject') return ({ text }, test) => test(given, text);
@@ -89,11 +92,11 @@ function ruleTest({ field, operator, value: given }: PolicyRule): (value: Value,
   return ({ folded }) => OPERATORS[operator](isType ? lastExtensions(folded, count) : folded, wanted);
 }
 
-export interface CompiledPolicy extends PolicyRecord {
+export interface CompiledPolicy extends RetentionPolicyRecord {
   matches(traits: Traits, test: PatternTest): Truth;
 }
 
-export function compilePolicy(policy: PolicyRecord): CompiledPolicy {
+export function compilePolicy(policy: RetentionPolicyRecord): CompiledPolicy {
   const { ingestionScope, conditions } = policy;
   const rules = (conditions?.rules ?? []).map((rule) => ({ field: rule.field, passes: ruleTest(rule) }));
   const combine = conditions?.logicalOperator === 'OR' ? anyTrue : allTrue;

@@ -5,7 +5,7 @@ import type { Method } from '../archive/method.js';
 import { appendAudit } from '../audit/chain.js';
 import { changesBetween } from '../audit/changes.js';
 import type { AuditEvent } from '../audit/entry.js';
-import type { AgeFrom, PolicyConditions, PolicyRecord } from '../contracts/retention-records.js';
+import type { AgeFrom, RetentionConditions, RetentionPolicyRecord } from '../contracts/retention-records.js';
 import type { Repositories } from '../contracts/store.js';
 import { awaitNextTime } from '../enforcement/due.js';
 import { messageOf } from '../errors.js';
@@ -17,13 +17,13 @@ import { cleanText } from '../text.js';
 import { isoTime } from '../time.js';
 import { compilePattern } from './try-pattern.js';
 
-export interface RetentionPolicy extends Omit<PolicyRecord, 'createdAt' | 'updatedAt'> {
+export interface RetentionPolicy extends Omit<RetentionPolicyRecord, 'createdAt' | 'updatedAt'> {
   actionOnExpiry: 'delete_permanently';
   createdAt: string;
   updatedAt: string;
 }
 
-export interface NewPolicy {
+export interface NewRetentionPolicy {
   name: string;
   description?: string | null;
   /** Only orders the list: of the policies that match, the one that keeps a message longest wins. */
@@ -33,19 +33,19 @@ export interface NewPolicy {
   /** A policy's `isActive`. Default: true. */
   isEnabled?: boolean;
   /** Default: all mail. */
-  conditions?: PolicyConditions | null;
+  conditions?: RetentionConditions | null;
   /** Source ids. Default, or if empty: all sources. */
   ingestionScope?: readonly string[] | null;
   /** Default: `sentAt`. */
   ageFrom?: AgeFrom;
 }
 
-export interface Policies {
+export interface RetentionPolicies {
   /** By priority, ascending. */
   list(): Promise<RetentionPolicy[]>;
   get(id: string): Promise<RetentionPolicy>;
-  create(policy: NewPolicy): Promise<RetentionPolicy>;
-  update(id: string, changes: Partial<NewPolicy>): Promise<RetentionPolicy>;
+  create(policy: NewRetentionPolicy): Promise<RetentionPolicy>;
+  update(id: string, changes: Partial<NewRetentionPolicy>): Promise<RetentionPolicy>;
   delete(id: string): Promise<void>;
 }
 
@@ -103,7 +103,7 @@ export const newPolicySchema = periodSchema.extend({
     .optional(),
 });
 
-export function policiesApi(method: Method): Policies {
+export function policiesApi(method: Method): RetentionPolicies {
   return {
     list: method('list the policies', 'manage:all', async (scope) =>
       (await scope.read(policiesByPriority)).map(toPolicy),
@@ -117,11 +117,11 @@ export function policiesApi(method: Method): Policies {
   };
 }
 
-export async function policiesByPriority({ policies }: Repositories): Promise<PolicyRecord[]> {
+export async function policiesByPriority({ policies }: Repositories): Promise<RetentionPolicyRecord[]> {
   return (await listAll(policies)).sort((a, b) => a.priority - b.priority);
 }
 
-function toPolicy({ createdAt, updatedAt, ...record }: PolicyRecord): RetentionPolicy {
+function toPolicy({ createdAt, updatedAt, ...record }: RetentionPolicyRecord): RetentionPolicy {
   return {
     ...record,
     actionOnExpiry: 'delete_permanently',
@@ -130,7 +130,7 @@ function toPolicy({ createdAt, updatedAt, ...record }: PolicyRecord): RetentionP
   };
 }
 
-function changed(record: PolicyRecord, input: Partial<NewPolicy>): PolicyRecord {
+function changed(record: RetentionPolicyRecord, input: Partial<NewRetentionPolicy>): RetentionPolicyRecord {
   const { actionOnExpiry: _, isEnabled: isActive, ingestionScope: ids, ...fields } = input;
   return withChanges(record, { ...fields, isActive, ingestionScope: ids?.length === 0 ? null : ids });
 }
@@ -139,7 +139,7 @@ function eventOf(actionType: AuditEvent['actionType'], targetId: string, details
   return { actionType, targetType: 'RetentionPolicy', targetId, details };
 }
 
-function createPolicy(scope: Scope, input: NewPolicy): Promise<RetentionPolicy> {
+function createPolicy(scope: Scope, input: NewRetentionPolicy): Promise<RetentionPolicy> {
   const fields = parseOptions(newPolicySchema, input, 'policy');
   const { name, priority, retentionPeriodDays } = fields;
   const defaults = {
@@ -159,7 +159,7 @@ function createPolicy(scope: Scope, input: NewPolicy): Promise<RetentionPolicy> 
   });
 }
 
-function updatePolicy(scope: Scope, id: string, input: Partial<NewPolicy>): Promise<RetentionPolicy> {
+function updatePolicy(scope: Scope, id: string, input: Partial<NewRetentionPolicy>): Promise<RetentionPolicy> {
   const changes = parseOptions(newPolicySchema.partial(), input, 'policy changes');
   return scope.write(async (repositories) => {
     const before = await findById(repositories.policies, 'policy', id);

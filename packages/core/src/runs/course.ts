@@ -126,7 +126,7 @@ export function announceEnd(scope: Scope, record: RunRecord): void {
     { tenantId, run },
   );
   if (run.kind === 'sync') events.emit('runFinished', { tenantId, run });
-  if (run.kind === 'retention') events.emit('retentionRunEnded', { tenantId, run });
+  if (run.kind === 'retention') events.emit('retentionRunFinished', { tenantId, run });
 }
 
 /** Records as failed the runs whose process is gone. */

@@ -88,6 +88,10 @@ async function readFromCursor(
         run = await bookEntries(scope, repositories, ledger, entries, outcomes);
       },
     });
+    for (const outcome of ['excluded', 'failed']) {
+      const count = entries.filter(({ kind }) => kind === outcome).length;
+      scope.telemetry.count('mailkeep.items.skipped', count, { 'mailkeep.outcome': outcome });
+    }
     if (run) reading.onCommit(run);
     return committed;
   }

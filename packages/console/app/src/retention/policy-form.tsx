@@ -1,4 +1,4 @@
-import type { AgeFrom, PolicyConditions, RetentionPolicy } from '@mailkeep/core';
+import type { AgeFrom, RetentionConditions, RetentionPolicy } from '@mailkeep/core';
 import { ApiError } from '@mailkeep/http/client';
 import type { ReactNode } from 'react';
 import { api } from '../api';
@@ -12,7 +12,7 @@ import { SourceScope } from './source-scope';
 import { RETENTION } from './tab';
 import { describeConditions, describeStart } from './wording';
 
-const NO_CONDITIONS: PolicyConditions = { logicalOperator: 'AND', rules: [] };
+const NO_CONDITIONS: RetentionConditions = { logicalOperator: 'AND', rules: [] };
 
 function coverOf(policy: Pick<RetentionPolicy, 'conditions' | 'ingestionScope' | 'ageFrom'>): string {
   return JSON.stringify([policy.conditions, policy.ingestionScope, policy.ageFrom]);

@@ -1,10 +1,10 @@
-import type { PolicyConditions, PolicyRule } from '@mailkeep/core';
+import type { RetentionCondition, RetentionConditions } from '@mailkeep/core';
 import { Plus, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { FIELDS, OPERATORS } from './wording';
 
 const MAX_RULES = 50;
-const EXAMPLES: Record<PolicyRule['field'], string> = {
+const EXAMPLES: Record<RetentionCondition['field'], string> = {
   sender: 'pat@example.com',
   recipient: 'pat@example.com',
   subject: 'invoice',
@@ -16,9 +16,9 @@ interface Props<Value> {
   onChange(value: Value): void;
 }
 
-export function RuleBuilder({ value, onChange }: Props<PolicyConditions>): ReactNode {
+export function RuleBuilder({ value, onChange }: Props<RetentionConditions>): ReactNode {
   const { logicalOperator, rules } = value;
-  const setRules = (next: PolicyRule[]): void => onChange({ logicalOperator, rules: next });
+  const setRules = (next: RetentionCondition[]): void => onChange({ logicalOperator, rules: next });
   return (
     <fieldset className="stack">
       <legend>Conditions</legend>
@@ -60,7 +60,7 @@ export function RuleBuilder({ value, onChange }: Props<PolicyConditions>): React
   );
 }
 
-function Rule(props: Props<PolicyRule> & { number: number; onRemove(): void }): ReactNode {
+function Rule(props: Props<RetentionCondition> & { number: number; onRemove(): void }): ReactNode {
   const { number, value: rule, onChange, onRemove } = props;
   const choice = (part: 'field' | 'operator', names: Record<string, string>): ReactNode => (
     <select

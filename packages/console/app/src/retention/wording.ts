@@ -1,13 +1,13 @@
-import type { AgeFrom, PolicyConditions, PolicyRule } from '@mailkeep/core';
+import type { AgeFrom, RetentionCondition, RetentionConditions } from '@mailkeep/core';
 
-export const FIELDS: Record<PolicyRule['field'], string> = {
+export const FIELDS: Record<RetentionCondition['field'], string> = {
   sender: 'Sender',
   recipient: 'A recipient',
   subject: 'Subject',
   attachment_type: 'An attachment type',
 };
 
-export const OPERATORS: Record<PolicyRule['operator'], string> = {
+export const OPERATORS: Record<RetentionCondition['operator'], string> = {
   equals: 'is',
   not_equals: 'is not',
   contains: 'contains',
@@ -18,7 +18,7 @@ export const OPERATORS: Record<PolicyRule['operator'], string> = {
   regex_match: 'matches the pattern',
 };
 
-export function describeConditions(conditions: PolicyConditions | null): string {
+export function describeConditions(conditions: RetentionConditions | null): string {
   if (!conditions?.rules.length) return 'All mail';
   return conditions.rules
     .map(({ field, operator, value }, index) => {
