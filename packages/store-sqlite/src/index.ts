@@ -4,12 +4,13 @@ import { sqlBlobs, sqlSearch, sqlStore } from '@mailkeep/store-sql';
 import { z } from 'zod';
 import { sqliteBlobs } from './blobs.js';
 import { sqliteDatabase } from './connection/database.js';
+import { IN_MEMORY } from './connection/protocol.js';
 import { fts5 } from './search/engine.js';
 
 export { sqliteDatabase };
 
 export interface SqliteOptions {
-  /** The archive's folder, on a local disk. It is made if it is missing. */
+  /** The archive's folder, on a local disk. It is made if it is missing. `:memory:` keeps nothing, and is for tests. */
   dir: string;
   /** How long to wait for another process's write. Default: 60,000. */
   busyTimeoutMs?: number;
@@ -40,7 +41,13 @@ export function sqlite(options: SqliteOptions): { store: Store; blobs: BlobStore
     erases: boolean,
     maxRewriteBytes = Infinity,
   ): ReturnType<typeof sqliteDatabase> =>
-    sqliteDatabase({ path: join(resolve(dir), name), pageBytes, busyTimeoutMs, erases, maxRewriteBytes });
+    sqliteDatabase({
+      path: dir === IN_MEMORY ? dir : join(resolve(dir), name),
+      pageBytes,
+      busyTimeoutMs,
+      erases,
+      maxRewriteBytes,
+    });
   return {
     store: sqlStore(file('store.db', 4096, true)),
     // A compressed message is about 2 KiB, so pages of 4 KiB would stay half empty.

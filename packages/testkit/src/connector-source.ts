@@ -24,6 +24,7 @@ export interface TestSource {
   close?(): Promise<void>;
 }
 
+/** Is called before each test, and gives a new source that holds just these messages. */
 export type SetUpSource = (messages: readonly SourceMessage[]) => Promise<TestSource>;
 
 /** Each is `true` unless stated. */

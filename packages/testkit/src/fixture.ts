@@ -8,6 +8,7 @@ export interface Fixture<T extends Plugin> {
   close?(): Promise<void> | void;
 }
 
+/** Is called before each test. */
 export type SetUp<T extends Plugin> = () => Fixture<T> | Promise<Fixture<T>>;
 
 /** Gives each test of the enclosing `describe` a fixture. The returned function opens a plugin on it. */

@@ -4,7 +4,7 @@ import { MailkeepError } from '@mailkeep/core';
 import { type Db, type SqlDatabase, Turns, withConnection } from '@mailkeep/store-sql';
 import { SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler } from '@mailkeep/store-sql/kysely';
 import { sqliteDialect } from '../dialect.js';
-import { type ConnectionOptions, SCRUB } from './protocol.js';
+import { type ConnectionOptions, IN_MEMORY, SCRUB } from './protocol.js';
 import { ConnectionThread } from './thread.js';
 
 /**
@@ -12,9 +12,11 @@ import { ConnectionThread } from './thread.js';
  * plugins that keep a file of their own.
  */
 export function sqliteDatabase(options: Omit<ConnectionOptions, 'role'>): SqlDatabase {
-  const reader = new Lane({ ...options, role: 'reader' }, 'begin');
+  const isInMemory = options.path === IN_MEMORY;
   // SQLite has one lock for the whole file, and takes it at once with `immediate`.
   const writer = new Lane({ ...options, role: 'writer' }, 'begin immediate');
+  // A second connection would have a memory of its own.
+  const reader = isInMemory ? writer : new Lane({ ...options, role: 'reader' }, 'begin');
   let isOpen = false;
   const ifOpen = <T>(work: () => Promise<T>): Promise<T> =>
     isOpen ? work() : Promise.reject(new MailkeepError('CLOSED', `${options.path} is not open.`));
@@ -26,10 +28,13 @@ export function sqliteDatabase(options: Omit<ConnectionOptions, 'role'>): SqlDat
     scrub: () => ifOpen(() => writer.scrub()),
     async start() {
       const dir = dirname(options.path);
-      await mkdir(dir, { recursive: true, mode: 0o700 }).catch((cause: NodeJS.ErrnoException) => {
-        const reason = cause.code === 'EEXIST' ? 'it is a file' : cause.message;
-        throw new MailkeepError('STORAGE_FAILED', `Could not use ${dir} as the archive's folder: ${reason}`, { cause });
-      });
+      if (!isInMemory)
+        await mkdir(dir, { recursive: true, mode: 0o700 }).catch((cause: NodeJS.ErrnoException) => {
+          const reason = cause.code === 'EEXIST' ? 'it is a file' : cause.message;
+          throw new MailkeepError('STORAGE_FAILED', `Could not use ${dir} as the archive's folder: ${reason}`, {
+            cause,
+          });
+        });
       isOpen = true;
       // The threads of all files then load side by side. The writer's starts on first use.
       reader.start();

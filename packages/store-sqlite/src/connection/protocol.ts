@@ -24,3 +24,6 @@ export interface Result {
 }
 
 export type Reply = Result | { error: { code: string | undefined; message: string } };
+
+/** In place of a path. */
+export const IN_MEMORY = ':memory:';

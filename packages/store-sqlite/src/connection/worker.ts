@@ -1,7 +1,7 @@
 // The entry of a connection's thread.
 import { parentPort, workerData } from 'node:worker_threads';
 import Database from 'better-sqlite3';
-import { type ConnectionOptions, type Reply, type Request, type Result, SCRUB } from './protocol.js';
+import { type ConnectionOptions, IN_MEMORY, type Reply, type Request, type Result, SCRUB } from './protocol.js';
 
 const MAX_STATEMENTS = 200;
 const READER_WAIT_MS = 5000;
@@ -15,7 +15,7 @@ function open(): Database.Database {
   const db = new Database(options.path, { timeout: options.busyTimeoutMs });
   try {
     for (const path of options.extensions ?? []) db.loadExtension(path);
-    if (db.pragma('journal_mode', { simple: true }) !== 'wal') useWal(db);
+    if (options.path !== IN_MEMORY && db.pragma('journal_mode', { simple: true }) !== 'wal') useWal(db);
     db.pragma('synchronous = FULL');
     // On macOS a plain fsync does not reach the disk.
     db.pragma('fullfsync = ON');
@@ -64,6 +64,7 @@ function execute({ sql, parameters }: NonNullable<Request>): Result | undefined 
 
 /** `secure_delete` misses the copies that a row leaves when it moves between pages, and the log keeps old pages whole. */
 function scrub(db: Database.Database): undefined {
+  if (options.path === IN_MEMORY) return;
   if (Number(db.pragma('page_count', { simple: true })) * options.pageBytes <= options.maxRewriteBytes)
     db.exec('vacuum');
   // Writers wait for as long as this waits for readers.
