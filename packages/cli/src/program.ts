@@ -4,6 +4,7 @@ import { nameUpTo, nonBlank } from './arguments.js';
 import { type CommandFactory, examples, type Outcome, type Task } from './command.js';
 import { auditCommand } from './commands/audit.js';
 import { backupCommand, copyCommand } from './commands/copy.js';
+import { createCommand } from './commands/create.js';
 import { encryptCommand } from './commands/encrypt.js';
 import { exportCommand } from './commands/export.js';
 import { extractCommand } from './commands/extract.js';
@@ -49,6 +50,7 @@ const COMMANDS: CommandFactory[] = [
   copyCommand,
   encryptCommand,
   rotateSecretCommand,
+  createCommand,
 ];
 
 const EPILOGUE = `${examples(
