@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { oauth2 } from './oauth2.js';
 import type { ClientOptions } from './options.js';
 
+/** What `github()` takes: the credentials of an OAuth app, on github.com unless `serverUrl` is set. */
 export interface GitHubOptions extends ClientOptions {
   /** Of a GitHub Enterprise Server. */
   serverUrl?: string;

@@ -6,6 +6,7 @@ import { asking, beginFlow, finishFlow } from './code-flow.js';
 import { type ClientOptions, clientAuthOf, clientSchema, isLoopback, providerUrl } from './options.js';
 import { type ClaimOptions, type Profile, personOf, profileOf } from './person.js';
 
+/** What `oauth2()` takes, for a provider without OpenID Connect's discovery: each endpoint is named here. */
 export interface OAuth2Options extends ClientOptions, ClaimOptions {
   id: string;
   authorizationUrl: string;

@@ -7,6 +7,7 @@ import { asking, beginFlow, finishFlow, unavailable } from './code-flow.js';
 import { type ClientOptions, clientAuthOf, clientSchema, isLoopback, providerUrl } from './options.js';
 import { type ClaimOptions, type Claims, groupsIn, personOf, profileOf } from './person.js';
 
+/** What `oidc()` takes. The provider's endpoints are discovered from `issuer`. */
 export interface OidcOptions extends ClientOptions, ClaimOptions {
   issuer: string;
   /** Accepts the provider's access tokens for this audience as bearer tokens. */

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { FileFormat } from './formats/file-format.js';
 
+/** What the host gives `files()`, for all of its sources. The paths to import are each source's settings. */
 export interface FilesOptions {
   /** Further formats, such as `outlook()` of `@mailkeep/connector-outlook`. The first that matches reads a file. */
   formats?: readonly FileFormat[];

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 
+/** The `providerConfig` of a Microsoft 365 source: a whole directory, or with `username` one account. */
 export interface GraphSettings {
   /** The directory's id or domain. For one account the default is `common`. */
   tenantId?: string;

@@ -7,6 +7,7 @@ import { restoreTo } from './restore.js';
 import { Session } from './session.js';
 import { watchAccount } from './watch.js';
 
+/** What the host gives `imap()`, for all of its sources. The server and the account are in ImapSettings. */
 export type ImapOptions = MailServerOptions;
 
 const settings = z.strictObject({
@@ -18,6 +19,7 @@ const settings = z.strictObject({
     .describe("Also reads Exchange's calendar, contacts, tasks, notes and journal"),
 });
 
+/** The `providerConfig` of a `generic_imap` source, as the connector gets it: with defaults filled in. */
 export type ImapSettings = z.output<typeof settings>;
 
 /** Reads every folder of an IMAP account, and changes nothing in it. */

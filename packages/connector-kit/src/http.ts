@@ -5,6 +5,7 @@ import { explainNetworkError, isPassing } from './network-errors.js';
 import type { TokenSource } from './oauth.js';
 import { backoffMs, pause } from './pause.js';
 
+/** The proxy and the retries of `httpClient`, which a plugin passes on from its own options. */
 export interface HttpOptions {
   /** The URL of an HTTP proxy, with its credentials if it has any. */
   proxy?: string;
@@ -16,6 +17,7 @@ export interface HttpOptions {
   retryMs?: number;
 }
 
+/** The zod fields of HttpOptions with their defaults, to spread into a plugin's own schema. */
 export const httpOptionsShape = {
   proxy: z.url({ protocol: /^https?$/ }).optional(),
   dispatcher: z
@@ -25,6 +27,7 @@ export const httpOptionsShape = {
   retryMs: z.int().min(1).default(1000),
 };
 
+/** One call of `HttpClient.request`, with limits that hold for it alone. */
 export interface RequestOptions {
   /** Default: POST with a `body` or a `form`, else GET. */
   method?: string;
@@ -44,6 +47,7 @@ export interface RequestOptions {
   retry?(reply: HttpReply): boolean | number | undefined;
 }
 
+/** A reply of any status, already read into memory. Check `isTooLarge` before trusting `body`. */
 export interface HttpReply {
   status: number;
   headers: Record<string, string | string[] | undefined>;
@@ -53,6 +57,7 @@ export interface HttpReply {
   json(): unknown;
 }
 
+/** What `httpClient` gives: HTTP with retries. Close it when the plugin closes. */
 export interface HttpClient {
   /**
    * Gives the last reply, whatever its status, and follows no redirect. Rejects with `SOURCE_FAILED` if the server cannot

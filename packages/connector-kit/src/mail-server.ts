@@ -31,6 +31,7 @@ const endpointsSchema = z.strictObject({
   parameters: z.record(z.string(), z.string()).optional(),
 });
 
+/** The zod fields of MailServerOptions with their defaults, to spread into a connector's own schema. */
 export const mailServerOptionsShape = {
   ...httpOptionsShape,
   oauthProviders: z.record(z.string(), endpointsSchema).default({}),
@@ -76,10 +77,12 @@ export const mailServerShape = {
   refreshToken: line.meta({ secret: true }).optional(),
 };
 
+/** The server and the account of an IMAP or POP3 source, after `mailServerShape` has checked them. */
 export type MailServerSettings = z.output<z.ZodObject<typeof mailServerShape>>;
 
 type Context = ConnectorContext<MailServerSettings>;
 
+/** Where to connect and how to sign in, as `MailServer.connect` hands it over. It holds a secret in the clear. */
 export interface Login {
   /** An IP address if the source's reach is limited. */
   host: string;
@@ -125,6 +128,7 @@ function withoutSecret(error: MailkeepError, { pass, accessToken }: Login): Mail
   return message === error.message ? error : new MailkeepError(error.code, message);
 }
 
+/** Gives an IMAP or POP3 connector its sign-in, OAuth consent and retries. Close it with the connector. */
 export function mailServer(protocol: keyof typeof PROTOCOLS, options: MailServerOptions): MailServer {
   const { tlsPort, plainPort, permission } = PROTOCOLS[protocol];
   const { maxAttempts = 8, retryMs = 1000 } = options;

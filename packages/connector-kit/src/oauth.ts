@@ -2,12 +2,14 @@ import { type ConnectorContext, type Consent, MailkeepError } from '@mailkeep/co
 import { z } from 'zod';
 import type { HttpClient } from './http.js';
 
+/** Gives the bearer tokens of requests, and is told of one that no longer works so that it fetches another. */
 export interface TokenSource {
   get(): Promise<string>;
   /** The server has refused this one. */
   forget(token: string): void;
 }
 
+/** A provider's consent page and token endpoint, and the scope to ask it for. */
 export interface OAuthEndpoints {
   authorizationUrl: string;
   tokenUrl: string;

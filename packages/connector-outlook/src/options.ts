@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { charsetOf } from './mapi/code-pages.js';
 
+/** What `outlook()` takes: a fallback for old text, and the limits of the process that reads the files. */
 export interface OutlookOptions {
   /** The Windows code page of 8-bit text that names none, such as the folder names of an ANSI PST. Default: 1252. */
   defaultCodePage?: number;

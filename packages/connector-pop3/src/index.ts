@@ -16,7 +16,9 @@ import { z } from 'zod';
 import { Pop3Client } from './client.js';
 import { Maildrop } from './maildrop.js';
 
+/** What the host gives `pop3()`, for all of its sources. The server and the account are in Pop3Settings. */
 export type Pop3Options = MailServerOptions;
+/** The `providerConfig` of a `pop3` source, as the connector gets it: with defaults filled in. */
 export type Pop3Settings = MailServerSettings;
 
 /** Reads a POP3 mailbox by UIDL, and deletes nothing in it. */

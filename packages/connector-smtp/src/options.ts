@@ -7,6 +7,7 @@ type Route = (
   client: { address: string; username: string | undefined },
 ) => string | null | undefined | Promise<string | null | undefined>;
 
+/** What `smtp()` takes: where it listens, who may send, and which addresses lead to which tenant. */
 export interface SmtpOptions {
   /** 0 takes a free one, which `onListening` tells. */
   port: number;

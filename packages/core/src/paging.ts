@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { Repositories, Repository } from './contracts/store.js';
 import { MailkeepError } from './errors.js';
 
+/** Asks for one part of a long list. Without `cursor`, that is the first. */
 export interface PageOptions {
   /** Default: 20. */
   limit?: number;
@@ -9,6 +10,7 @@ export interface PageOptions {
   cursor?: string | null;
 }
 
+/** One part of a long list. `total` counts the whole list, and `nextCursor` leads to the next part. */
 export interface Page<T> {
   items: T[];
   total: number;

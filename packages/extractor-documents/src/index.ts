@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { isMedia } from './formats/media.js';
 import { Pool } from './processes/pool.js';
 
+/** What `documents()` takes: the limits of the child processes in which it reads files. */
 export interface DocumentsOptions {
   /** The largest file that is read, also inside a zip. Default: 50 MiB. */
   maxBytes?: number;

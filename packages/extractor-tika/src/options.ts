@@ -1,6 +1,7 @@
 import { type HttpOptions, httpOptionsShape } from '@mailkeep/connector-kit';
 import { z } from 'zod';
 
+/** What `tika()` takes: an Apache Tika server that the host runs, and how much to ask of it. */
 export interface TikaOptions extends Pick<HttpOptions, 'proxy' | 'dispatcher'> {
   /** Such as `http://tika:9998`. It may have a path. */
   url: string;

@@ -3,6 +3,7 @@ import type { ErrorBody } from './reply/errors.js';
 import type { HttpMethod, ParamsOf } from './route.js';
 import type { Api } from './routes/index.js';
 
+/** What `createClient` takes: where the API is, and how to sign in to it. */
 export interface ClientOptions {
   /** The mount point. In a browser it may be a path. Default: `/api/v1`. */
   baseUrl?: string;
@@ -40,6 +41,7 @@ type Call<Method extends HttpMethod> = <Path extends PathOf<Method>>(
     : [input: Input<Path, RouteOf<Method, Path>>]
 ) => Promise<RouteOf<Method, Path>['reply']>;
 
+/** A function for each HTTP method. The route's path decides the types of its input and its reply. */
 export type Client = { [Method in HttpMethod as Lowercase<Method>]: Call<Method> };
 
 /** A reply that is not a success. */
@@ -67,6 +69,7 @@ interface AnyInput {
   signal?: AbortSignal;
 }
 
+/** Gives a typed client of the HTTP API, for Node.js or a browser. A refused call rejects with an ApiError. */
 export function createClient(options: ClientOptions = {}): Client {
   const { baseUrl = '/api/v1', token, fetch: send = (url, init) => fetch(url, init) } = options;
   const call = (method: HttpMethod): unknown =>

@@ -5,6 +5,7 @@ import type { Connection, Handler } from './handler.js';
 /** How long a refused client may go on sending, so that it gets to read the reply. */
 const LINGER_MS = 5000;
 
+/** What an adapter knows beside Node's request, where its framework has already changed or read that. */
 export interface NodeConnection<Native> extends Connection<Native> {
   /** The path and query with the mount point, where the framework has taken that off. */
   url?: string;

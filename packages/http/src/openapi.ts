@@ -8,6 +8,7 @@ import { LOGIN_COOKIE } from './sign-in/cookies.js';
 type Schema = z.core.JSONSchema.JSONSchema;
 type Convert = (schema: z.ZodType) => Schema;
 
+/** What `openApiDocument` gives, ready for `JSON.stringify`. Only its version is typed. */
 export type OpenApiDocument = { openapi: string } & Record<string, unknown>;
 
 const ERRORS = {

@@ -1,6 +1,7 @@
 import { type HttpOptions, httpOptionsShape } from '@mailkeep/connector-kit';
 import { z } from 'zod';
 
+/** What `meilisearch()` takes: a server that the host runs, and the index to use on it. */
 export interface MeilisearchOptions extends Pick<HttpOptions, 'proxy' | 'dispatcher'> {
   /** Such as `http://localhost:7700`. */
   url: string;

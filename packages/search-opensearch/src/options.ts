@@ -1,6 +1,7 @@
 import { type HttpOptions, httpOptionsShape } from '@mailkeep/connector-kit';
 import { z } from 'zod';
 
+/** What `opensearch()` takes: a cluster that the host runs, and the index to use on it. */
 export interface OpenSearchOptions extends Pick<HttpOptions, 'proxy' | 'dispatcher'> {
   /** It may have a path, and credentials. */
   url: string;

@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { type Embeddings, embedChecked } from './embeddings/embeddings.js';
 import type { Scope, Vectors } from './vectors.js';
 
+/** What `semantic()` joins: a model that makes vectors, and a place that keeps them. */
 export interface SemanticOptions {
   /** `ollama()`, `openAiCompatible()`, or the host's own `{ model, embed }`. */
   embeddings: Embeddings;

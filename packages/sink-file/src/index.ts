@@ -3,6 +3,7 @@ import { formatAuditEntry, parseOptions, type Sink } from '@mailkeep/core';
 import { z } from 'zod';
 import { RotatingFile } from './rotating-file.js';
 
+/** Where `fileSink()` appends the audit entries, and when it starts a new file. */
 export interface FileSinkOptions {
   /** The file to append to; `-` for standard output. Its folder is made if it is missing. */
   path: string;

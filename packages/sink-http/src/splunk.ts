@@ -4,6 +4,7 @@ import { formatAuditEntry, MailkeepError, parseOptions, type Sink } from '@mailk
 import { z } from 'zod';
 import { type HttpOptions, httpSchema, inBodies, post, WRAPPER_BYTES } from './post.js';
 
+/** Where `splunkSink()` posts the audit entries, and the metadata that Splunk files them under. */
 export interface SplunkSinkOptions extends HttpOptions {
   /** Of the HTTP Event Collector, which `url` names with or without `/services/collector`. */
   token: string;

@@ -3,6 +3,7 @@ import { formatAuditEntry, parseOptions, type Sink } from '@mailkeep/core';
 import { z } from 'zod';
 import { type HttpOptions, httpSchema, inBodies, post, WRAPPER_BYTES } from './post.js';
 
+/** Where `webhookSink()` posts the audit entries, and the secret by which the receiver checks them. */
 export interface WebhookSinkOptions extends HttpOptions {
   /** Signs each request. At least 16 characters; after `whsec_`, they are base64. */
   secret: string;

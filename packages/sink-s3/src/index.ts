@@ -1,6 +1,7 @@
 import { formatAuditEntry, type Sink } from '@mailkeep/core';
 import { type S3BlobsOptions, s3Blobs } from '@mailkeep/store-s3';
 
+/** The bucket to which `s3Sink()` writes the audit entries, given as for `s3Blobs()`. */
 export interface S3SinkOptions extends Omit<S3BlobsOptions, 'prefix' | 'concurrency'> {
   /** Put before each key. Default: `mailkeep-audit/`. */
   prefix?: string;

@@ -4,6 +4,7 @@ import { type AuditEntry, type AuditLineFormat, formatAuditEntry, parseOptions, 
 import { z } from 'zod';
 import { sendDatagrams, sendStream } from './transport.js';
 
+/** The collector to which `syslogSink()` sends the audit entries. Only `tls` encrypts them. */
 export interface SyslogSinkOptions {
   host: string;
   /** Default: 6514 for TLS, and otherwise 514. */

@@ -12,6 +12,7 @@ const DRAFTS = '.drafts';
 const AWAY = new Set(['ENOENT', 'ESTALE', 'ENOTCONN', 'ETIMEDOUT']);
 const AT_ONCE = 8;
 
+/** Where `fsBlobs()` keeps the blobs as files. Every process of the archive must see that folder. */
 export interface FsBlobsOptions {
   /** A folder for the blobs alone. It is made if it is missing. */
   dir: string;

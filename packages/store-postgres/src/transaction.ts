@@ -6,6 +6,7 @@ export interface PostgresPool {
   connect(): Promise<PostgresClient>;
 }
 
+/** What is used of a connection from the host's PostgresPool. A `PoolClient` of `pg` fits. */
 export interface PostgresClient {
   query(text: string, values?: unknown[]): Promise<{ rows: unknown[] }>;
   release(destroy?: boolean): void;

@@ -1,6 +1,7 @@
 import type { S3Client } from '@aws-sdk/client-s3';
 import { z } from 'zod';
 
+/** The bucket in which `s3Blobs()` keeps the blobs, on AWS or a service with the same API. */
 export interface S3BlobsOptions {
   /** It must exist. */
   bucket: string;

@@ -9,6 +9,7 @@ const STATEMENT_BYTES = 512 * 1024;
 const PAGE_SIZE = 1000;
 const READS_AT_ONCE = 32;
 
+/** The SQL that differs between databases, which `sqlBlobs` needs in order to keep blobs in one. */
 export interface BlobDialect {
   /** They make the table `blobs (key, bytes)`. */
   migrations: readonly Migration[];

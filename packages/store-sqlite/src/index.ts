@@ -9,6 +9,7 @@ import { fts5 } from './search/engine.js';
 
 export { sqliteDatabase };
 
+/** What `sqlite()` takes. The store, the blobs and the index all lie in the one folder. */
 export interface SqliteOptions {
   /** The archive's folder, on a local disk. It is made if it is missing. `:memory:` keeps nothing, and is for tests. */
   dir: string;

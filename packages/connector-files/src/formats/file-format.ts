@@ -17,6 +17,7 @@ export interface FileFormat {
   close?(): Promise<void>;
 }
 
+/** The file that `files()` hands a FileFormat to read, with the run's limit and where to carry on. */
 export interface FormatFile {
   /** Bytes if the name is not UTF-8. For a file in a container, a temporary copy that lasts as long as the reading. */
   path: string | Buffer;

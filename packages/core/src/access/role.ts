@@ -5,6 +5,7 @@ import { listAll } from '../paging.js';
 import { isoTime } from '../time.js';
 import { BUILT_IN_ROLES } from './built-in-roles.js';
 
+/** A named set of rules, which a user has through its `roleIds`. Times are ISO strings. */
 export interface Role {
   id: string;
   name: string;

@@ -28,12 +28,15 @@ export interface Roles {
   delete(id: string): Promise<void>;
 }
 
+/** What `roles.create` takes, and `roles.update` in part. */
 export interface NewRole {
   name: string;
   policies: readonly Rule[];
 }
 
+/** Checks what `roles.create` takes. */
 export const newRoleSchema = z.strictObject({ name: nameField, policies: rulesSchema });
+/** Checks what `roles.update` takes: the fields of a new role, each optional. */
 export const roleChangesSchema = newRoleSchema.partial();
 
 export function rolesApi(method: Method): Roles {

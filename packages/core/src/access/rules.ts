@@ -71,6 +71,7 @@ function problemOf(subjects: Subject[], name: string, condition: Json): string |
   }
 }
 
+/** Checks a role's `policies` or an actor's `rules`, and limits their number. */
 export const rulesSchema = z.array(ruleSchema).max(MAX_RULES) as z.ZodType as z.ZodType<
   readonly Rule[],
   readonly Rule[]

@@ -23,6 +23,7 @@ export interface ApiKeys {
   delete(id: string): Promise<void>;
 }
 
+/** What is known of a key, without the key itself: only `apiKeys.create` gives that. */
 export interface ApiKey {
   id: string;
   userId: string;
@@ -31,6 +32,7 @@ export interface ApiKey {
   createdAt: string;
 }
 
+/** What `apiKeys.create` takes. The key is the caller's own unless `userId` names another user. */
 export interface NewApiKey {
   /** Unique among the user's keys. It names the key in the audit chain. */
   name: string;
@@ -39,7 +41,9 @@ export interface NewApiKey {
   userId?: string;
 }
 
+/** Checks the options of `apiKeys.list`, which say whose keys are meant. */
 export const keyOwnerSchema = z.strictObject({ userId: z.string().optional() });
+/** Checks what `apiKeys.create` takes. An expiry is at most 3,650 days away. */
 export const newApiKeySchema = keyOwnerSchema.extend({
   name: nameField.pipe(identifierField(255)),
   expiresInDays: z.int().min(1).max(3650).optional(),

@@ -14,6 +14,7 @@ import { givenPasswordField, hashPassword, isRightPassword, newPasswordField } f
 import { countAttempt, forgiveAttempt } from './throttle.js';
 import { addUser, describeUser, emailField, localUser, namesSchema, type User } from './user.js';
 
+/** What `auth.login` and `auth.setup` give: a token, when it expires, and whose it is. */
 export interface Login {
   /** For `authenticate`. It is given only here. */
   accessToken: string;
@@ -21,6 +22,7 @@ export interface Login {
   user: User;
 }
 
+/** The account that `auth.setup` makes in a tenant that has none yet. */
 export interface FirstUser {
   email: string;
   password: string;
@@ -28,7 +30,9 @@ export interface FirstUser {
   last_name?: string;
 }
 
+/** Checks the credentials that `auth.login` takes. */
 export const loginSchema = z.strictObject({ email: addressField, password: givenPasswordField });
+/** Checks what `auth.setup` takes, including the rules for a new password. */
 export const firstUserSchema = namesSchema.extend({ email: emailField, password: newPasswordField });
 
 export async function needsSetup(scope: Scope): Promise<boolean> {

@@ -25,7 +25,9 @@ export interface Profile {
   logout(): Promise<void>;
 }
 
+/** Checks the changes that users make to their own names and address. */
 export const profileChangesSchema = namesSchema.extend({ email: emailField.optional() });
+/** Checks a user's change of their own password. Only the new one must meet the rules for passwords. */
 export const passwordChangeSchema = z.strictObject({
   currentPassword: givenPasswordField,
   newPassword: newPasswordField,

@@ -25,6 +25,7 @@ export interface Users {
   delete(id: string): Promise<void>;
 }
 
+/** What `users.create` and `users.update` take. */
 export interface UserFields {
   /** Without an address and a password, it is a service user. */
   email?: string;
@@ -37,6 +38,7 @@ export interface UserFields {
   roleIds?: readonly string[];
 }
 
+/** Checks what `users.create` and `users.update` take. It refuses `roleId` beside `roleIds`. */
 export const userFieldsSchema = namesSchema
   .extend({
     email: emailField.optional(),

@@ -46,6 +46,7 @@ export const limitsSchema: z.ZodType<Limits> = z
   })
   .prefault({});
 
+/** What holds where the option `limits` says nothing. `archive.limits` gives those in force. */
 export const DEFAULT_LIMITS: Readonly<Limits> = Object.freeze(limitsSchema.parse({}));
 
 export function tooLarge(maxBytes: number): MailkeepError {

@@ -18,6 +18,7 @@ import type { Logger } from './events.js';
 import { type Limits, limitsSchema } from './limits.js';
 import { cronSchema, implementing } from './option-fields.js';
 
+/** What `createArchive` takes. Only `store`, `blobs` and `search` are needed, and `sqlite()` gives all three. */
 export interface ArchiveOptions {
   store: Store;
   blobs: BlobStore;

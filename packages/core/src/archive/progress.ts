@@ -9,6 +9,7 @@ export interface Progress {
   total: number;
 }
 
+/** Lets the caller follow and abort a call that may take long, such as `verify` or `export`. */
 export interface TaskOptions<P = Progress> {
   onProgress?(progress: P): void;
   /** Aborting rejects the call with the signal's reason. */

@@ -10,6 +10,7 @@ import { type SinkStatus, sinkStatus } from '../sinks/deliver.js';
 import type { Scope } from './kernel.js';
 import { isAbandoned } from './lease.js';
 
+/** What `archive.status` gives: one tenant's size, and the work that is outstanding. */
 export interface Status {
   messages: number;
   sources: number;

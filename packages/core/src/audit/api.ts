@@ -21,6 +21,7 @@ import {
 } from './query.js';
 import { type HostEvent, recordHostEvent } from './record.js';
 
+/** `archive.audit`: the tenant's hash-chained log of who did what. */
 export interface Audit {
   /** Leaves archived entries out, unless `archived` asks for them. So does `statistics`. */
   list(options?: AuditListOptions): Promise<Page<AuditEntry>>;

@@ -8,6 +8,7 @@ export interface Fault {
   message: string;
 }
 
+/** The verdict on an audit chain, in the archive or in an export. A broken chain gives `ok: false`. */
 export interface ChainVerification {
   ok: boolean;
   message: string;

@@ -27,6 +27,7 @@ const hex = (bytes: number): z.ZodString =>
 
 export const publicKeySchema = hex(32);
 
+/** Checks the form of a Checkpoint that was kept outside the archive, but not its signature. */
 export const checkpointSchema = z.object({
   tenantId: z.string(),
   id: z.int().min(0),

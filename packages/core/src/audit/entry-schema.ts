@@ -13,6 +13,7 @@ const details = z
 export const resultSchema = z.enum(['success', 'failure', 'denied']);
 export const severitySchema = z.enum(['info', 'warning', 'critical']);
 
+/** Checks the form of an AuditEntry, as read from an export, but not its hashes. */
 export const entrySchema: z.ZodType<AuditEntry> = z.object({
   id: z.int(),
   tenantId: z.string(),

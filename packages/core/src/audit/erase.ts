@@ -16,6 +16,7 @@ import { heldEntries } from './protected.js';
 import { type Part, redact, redactionKey } from './redaction.js';
 import { detailsOf } from './to-entry.js';
 
+/** Whose personal fields `audit.erase` removes from the log. For a person's mail, see `retention.erase`. */
 export interface ActorErasure {
   /** Its `actorIdentifier`. A user's id also covers its API keys. */
   actor: string;
@@ -24,12 +25,14 @@ export interface ActorErasure {
   signal?: AbortSignal;
 }
 
+/** What `audit.erase` did, counted in audit entries. */
 export interface ActorErasureResult {
   erased: number;
   /** About mail under hold. Erase again once that is lifted. */
   kept: number;
 }
 
+/** Checks what `audit.erase` takes, apart from `signal`. */
 export const actorErasureSchema = z.strictObject({
   actor: z.string().overwrite(cleanText).min(1).max(600),
   email: addressField.optional(),

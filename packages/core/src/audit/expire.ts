@@ -16,6 +16,7 @@ import { auditPages, headId } from './pages.js';
 import { heldEntries, livingCommitments } from './protected.js';
 import { isProof, redact, redactionKey } from './redaction.js';
 
+/** What one `audit.policies.run` did, counted in audit entries. */
 export interface AuditPolicyResult {
   archived: number;
   deleted: number;

@@ -13,10 +13,12 @@ import { type AuditFilters, auditFiltersSchema, toAuditFilter } from './query.js
 import { PARTS } from './redaction.js';
 import { toEntry } from './to-entry.js';
 
+/** Which entries `audit.export` writes, and how. Only unfiltered `json` and `jsonl` verify offline. */
 export interface AuditExportOptions extends AuditFilters {
   format: 'csv' | 'json' | 'jsonl' | 'cef' | 'leef';
 }
 
+/** Checks what `audit.export` takes. `format` has no default. */
 export const auditExportSchema = auditFiltersSchema.extend({ format: z.enum(['csv', 'json', 'jsonl', 'cef', 'leef']) });
 
 const COLUMNS = [

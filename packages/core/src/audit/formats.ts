@@ -3,6 +3,7 @@ import manifest from '../../package.json' with { type: 'json' };
 import { cutToBytes } from '../text.js';
 import type { AuditEntry } from './entry.js';
 
+/** How an audit entry is written as one line: as JSON, ArcSight's CEF or QRadar's LEEF. */
 export type AuditLineFormat = 'json' | 'cef' | 'leef';
 
 const PRODUCT = `Mailkeep|Mailkeep|${manifest.version}`;

@@ -4,6 +4,7 @@ import type { Sink } from '../contracts/sink.js';
 import { identifierField } from '../fields.js';
 import type { Enricher } from './record.js';
 
+/** The option `audit` of `createArchive`: what the log records, and how it reaches the sinks. */
 export interface AuditOptions {
   /** An actor's reads of mail are always audited; with this, the host's are too. Default: false. */
   hostReads?: boolean;

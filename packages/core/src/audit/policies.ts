@@ -15,11 +15,13 @@ import { changesBetween } from './changes.js';
 import type { AuditEvent } from './entry.js';
 import { type AuditPolicyResult, runAuditPolicy } from './expire.js';
 
+/** Archives or blanks audit entries that are older than `retentionDays`. It deletes no mail. */
 export interface AuditPolicy extends Omit<AuditPolicyRecord, 'createdAt' | 'updatedAt'> {
   createdAt: string;
   updatedAt: string;
 }
 
+/** What `audit.policies.create` takes. Without `actionTypes` and `targetTypes` it covers every type. */
 export type NewAuditPolicy = Pick<AuditPolicy, 'name' | 'retentionDays' | 'action'> &
   Partial<Pick<AuditPolicy, 'actionTypes' | 'targetTypes' | 'sink' | 'enabled'>>;
 
@@ -36,6 +38,7 @@ export interface AuditPolicies {
 
 const types = z.array(identifierField(63)).max(100).readonly().nullish();
 
+/** Checks what `audit.policies.create` takes. Its `partial()` checks an update. */
 export const newAuditPolicySchema = z.strictObject({
   name: nameField,
   retentionDays: z.int32().min(1),

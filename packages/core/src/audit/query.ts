@@ -28,12 +28,14 @@ export interface AuditFilters {
   archived?: boolean;
 }
 
+/** The filters, the order and the page of `audit.list`. */
 export interface AuditListOptions extends AuditFilters, PageOptions {
   page?: number;
   /** By id. Default: `desc`. */
   sort?: 'asc' | 'desc';
 }
 
+/** What `audit.statistics` gives: counts of the entries that pass its filters. */
 export interface AuditStatistics {
   total: number;
   /** Each has the largest count first, and at most `limits.maxPageSize` of them. */
@@ -58,6 +60,7 @@ export interface EntityChange extends Pick<AuditEntry, 'id' | 'timestamp' | 'act
 const text = z.string().overwrite(cleanText);
 const types = z.union([text, z.array(text).min(1).max(100).readonly()]).optional();
 
+/** Checks the filters that `audit.list`, `audit.statistics` and `audit.export` share. */
 export const auditFiltersSchema = z.strictObject({
   startDate: dayOrTimeField.optional(),
   endDate: dayOrTimeField.optional(),
@@ -71,6 +74,7 @@ export const auditFiltersSchema = z.strictObject({
   archived: z.boolean().optional(),
 });
 
+/** Checks the entity whose changes `audit.history` lists, without the options for paging. */
 export const entitySchema = z.strictObject({ targetType: text, targetId: text });
 
 export function toAuditFilter({ startDate, endDate, actor, archived, ...equal }: AuditFilters): AuditWhere {

@@ -7,6 +7,7 @@ import { type Checkpoint, checkpointIn, checkpointSchema, publicKeySchema } from
 import { entrySchema } from './entry-schema.js';
 import { isAsRedacted } from './redaction.js';
 
+/** What an auditor trusts when checking an exported log without the archive. */
 export interface VerifyExportOptions {
   /** As a checkpoint shows it. Get it from somewhere else than the export. */
   publicKey: string;

@@ -15,6 +15,7 @@ export interface BlobStore extends StoragePlugin {
   delete(keys: readonly string[]): Promise<{ retained: string[] }>;
 }
 
+/** One blob for `BlobStore.put`. The kernel chooses the key, and the bytes are opaque to the store. */
 export interface BlobEntry {
   key: string;
   bytes: Uint8Array;

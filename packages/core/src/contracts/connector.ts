@@ -43,6 +43,7 @@ export interface Consent {
   exchange(answer: { code: string; redirectUri: string; codeVerifier: string }): Promise<JsonObject>;
 }
 
+/** What the kernel gives a push connector, through which it archives the mail that it is sent. */
 export interface Inbox {
   readonly maxMessageBytes: number;
   /** Into the tenant's source of this provider, which is made on first use. Resolves once the message is durable. */
@@ -55,6 +56,7 @@ export interface Inbox {
   reportError(error: unknown): void;
 }
 
+/** An archived message that a connector is to append to an account, in each of its folders. */
 export interface RestoreItem {
   id: string;
   raw: Uint8Array;
@@ -63,9 +65,11 @@ export interface RestoreItem {
   time: Date;
 }
 
+/** A connector's answer for the RestoreItem of this id. `present`: the account had it already. */
 export type RestoreOutcome =
   { id: string; kind: 'restored' | 'present' } | { id: string; kind: 'failed'; reason: string };
 
+/** What the kernel gives each call of a Connector, with settings that its schema has checked. */
 export interface ConnectorContext<Settings = unknown> {
   provider: string;
   settings: Settings;
@@ -91,6 +95,7 @@ export interface Reach {
   resolve(host: string): Promise<string>;
 }
 
+/** One account of a source, as `Connector.mailboxes` lists it. Each is read from a cursor of its own. */
 export interface Mailbox {
   /** Becomes the `userEmail` of its messages. */
   address: string;
@@ -98,6 +103,7 @@ export interface Mailbox {
   id?: string;
 }
 
+/** What `Connector.read` gets: the mailbox to read, and where the last run stopped. */
 export interface ReadContext<Settings = unknown> extends ConnectorContext<Settings> {
   mailbox: Mailbox;
   /** The last committed checkpoint, or `null` to start at the beginning. */
@@ -109,8 +115,10 @@ export interface ReadContext<Settings = unknown> extends ConnectorContext<Settin
   isTooYoung?(sourceTime: Date): boolean;
 }
 
+/** What `Connector.read` yields, told apart by `kind`. */
 export type ConnectorItem = MessageItem | SkipItem | ResolvedItem | DeferredItem | TallyItem | CheckpointItem;
 
+/** A message that `Connector.read` hands over to be archived. */
 export interface MessageItem {
   kind: 'message';
   /** The source's own name for the item, stable between runs and unique within the mailbox. */

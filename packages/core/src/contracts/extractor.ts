@@ -16,6 +16,7 @@ export interface Extractor extends Plugin {
   check?(signal: AbortSignal): Promise<void>;
 }
 
+/** One attachment for an Extractor, with its limits. The bytes come from a stranger and may be hostile. */
 export interface ExtractorInput {
   /** Not to be changed or transferred: the next extractor gets the same. */
   bytes: Uint8Array;

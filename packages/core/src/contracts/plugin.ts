@@ -17,8 +17,10 @@ export interface StoragePlugin extends Plugin {
   scrub?(): Promise<void>;
 }
 
+/** What survives `JSON.stringify` unchanged, as cursors and stored settings must: no Date and no `undefined`. */
 export type Json = null | boolean | number | string | Json[] | JsonObject;
 
+/** An object whose values are all Json, as for stored settings and the details of an audit entry. */
 export interface JsonObject {
   [key: string]: Json;
 }

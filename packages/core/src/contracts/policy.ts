@@ -24,6 +24,7 @@ export interface Actor {
   credentialId?: string;
 }
 
+/** What the kernel tells a Policy beside the actor, so that it needs no access to the Store. */
 export interface PolicyContext {
   /** The actor's own rules and those of its roles. */
   rules: readonly Rule[];
@@ -31,13 +32,16 @@ export interface PolicyContext {
   sources(): Promise<readonly { id: string; userId: string | null }[]>;
 }
 
+/** The verb of a Rule. `manage` stands for every other. */
 export type Action = 'create' | 'read' | 'update' | 'delete' | 'search' | 'sync' | 'export' | 'manage';
 
+/** What a Rule is about: `archive` is the mail, `ingestion` the sources, and `all` every subject. */
 export type Subject = 'archive' | 'ingestion' | 'settings' | 'users' | 'roles' | 'dashboard' | 'audit' | 'all';
 
 /** `manage:all` is that of a super admin. */
 export type Permission = `${Action}:${Subject}`;
 
+/** Allows or forbids actions on subjects, in the form of a CASL rule. Roles and actors have lists of them. */
 export interface Rule {
   action: Action | readonly Action[];
   subject: Subject | readonly Subject[];
@@ -47,6 +51,7 @@ export interface Rule {
   inverted?: boolean;
 }
 
+/** A Policy's answers for one actor, which it gives without waiting. */
 export interface Permissions {
   /**
    * Without `target`: whether the action is allowed on anything of that kind. The target of `ingestion` is a `Source`.

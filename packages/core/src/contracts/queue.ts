@@ -11,6 +11,7 @@ export interface Queue extends Plugin {
   work(handler: JobHandler, onError: (error: unknown) => void): Promise<void>;
 }
 
+/** What a Queue carries: only names and ids, since what remains to be done is in the Store. */
 export interface Job {
   name: string;
   tenantId?: string;

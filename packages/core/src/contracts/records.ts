@@ -4,12 +4,14 @@ import type { Rule } from './policy.js';
 // What a Store keeps. Times are milliseconds since 1970. Ids are UUIDs and hashes are hex, both in lower case.
 // No string holds NUL or a lone surrogate.
 
+/** One address of a message's To, Cc or Bcc, with its display name. */
 export interface Recipient {
   name: string;
   email: string;
   kind: 'to' | 'cc' | 'bcc';
 }
 
+/** Describes a file in a message. `messages.attachment` gives its content. */
 export interface Attachment {
   /** Its place among the message's attachments, from `"1"`. */
   id: string;
@@ -26,6 +28,7 @@ export interface Attachment {
   textReason: string | null;
 }
 
+/** How far an attachment's text can be searched: all with `extracted`, its start with `cut`, and else none. */
 export type TextState = 'pending' | 'extracted' | 'cut' | 'too_large' | 'encrypted' | 'unsupported' | 'failed';
 
 /** One distinct file of a tenant, and what the extractors made of it. */
@@ -54,6 +57,7 @@ export interface FileUseRecord {
   attachmentId: string;
 }
 
+/** What dated a message: its Date header, a Received header, the source's time, or the time of archiving. */
 export type SentAtSource = 'date' | 'received' | 'source' | 'archived';
 
 /** What the source knew and the bytes do not say. Permanent. */
@@ -88,12 +92,14 @@ export interface DerivedFields {
   isEncrypted: boolean;
 }
 
+/** Names a piece of an original by its hash. Messages with an equal piece share its ChunkRecord. */
 export interface ChunkRef {
   hash: string;
   /** The chunk lies in the body of a part that is not text, so reading the message's text can leave it out. */
   isBinary: boolean;
 }
 
+/** A message as a Store keeps it: its fields, and the chunks that hold its bytes. */
 export interface MessageRecord extends Envelope, DerivedFields {
   id: string;
   threadId: string;
@@ -117,17 +123,20 @@ export interface IdentityRecord {
   messageId: string;
 }
 
+/** Leads to a thread, so that a reply finds it in whatever order the mail arrives. */
 export interface ThreadLinkRecord {
   /** 16 bytes, made from a Message-ID or from the id of a thread that was merged away. */
   key: string;
   threadId: string;
 }
 
+/** What stays of a deleted message: its id, and the audit entry that accounts for the deletion. */
 export interface DeletionRecord {
   messageId: string;
   auditId: number;
 }
 
+/** Says in which blob a piece of the originals lies, and how many messages still need it. */
 export interface ChunkRecord {
   hash: string;
   blobKey: string;
@@ -183,6 +192,7 @@ export interface SourceSelection {
   minAgeDays?: number;
 }
 
+/** A source as a Store keeps it. Times are milliseconds since 1970. */
 export interface SourceRecord {
   id: string;
   userId: string | null;
@@ -205,6 +215,7 @@ export interface SourceRecord {
   updatedAt: number;
 }
 
+/** The last checkpoint that was committed for one mailbox. Only its connector understands `cursor`. */
 export interface CursorRecord {
   /** 16 bytes, made from the source and the mailbox. */
   key: string;
@@ -221,8 +232,10 @@ export interface RunCounts {
   failed: number;
 }
 
+/** Where a run stands. Only a retention run can be `awaiting_approval`, which `retention.approve` ends. */
 export type RunStatus = 'running' | 'completed' | 'failed' | 'cancelled' | 'awaiting_approval';
 
+/** A run of any kind as a Store keeps it, with what is needed to carry it on after a crash. */
 export interface RunRecord {
   id: string;
   kind: 'sync' | 'reindex' | 'retention';
@@ -241,6 +254,7 @@ export interface RunRecord {
   job: RunJob | null;
 }
 
+/** What lets any worker take over a run that was queued. */
 export interface RunJob {
   /** Sealed, and laid over the source's. */
   settings: JsonObject;
@@ -263,6 +277,7 @@ export interface SkippedRecord {
   deferredAt: number | null;
 }
 
+/** One link of the audit chain as a Store keeps it. What is hashed must come back exactly as it was given. */
 export interface AuditRecord {
   id: number;
   timestamp: number;
@@ -296,11 +311,13 @@ export interface Redaction {
   archived?: { by: number };
 }
 
+/** A named value that the kernel keeps in the Store, which need not understand it. */
 export interface SettingRecord {
   name: string;
   value: Json;
 }
 
+/** A role as a Store keeps it. Times are milliseconds since 1970. */
 export interface RoleRecord {
   id: string;
   name: string;
@@ -310,6 +327,7 @@ export interface RoleRecord {
   updatedAt: number;
 }
 
+/** A user as a Store keeps it. Unlike a User it has the hash of the password, so it is not for clients. */
 export interface UserRecord {
   id: string;
   email: string | null;
@@ -345,6 +363,7 @@ export interface ThrottleRecord {
   until: number;
 }
 
+/** Tracks a file that `archive.upload` has put on disk, until it expires. */
 export interface UploadRecord {
   id: string;
   /** `null`: the host. */

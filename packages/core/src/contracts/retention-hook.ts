@@ -8,8 +8,10 @@ export interface RetentionHook extends Plugin {
   beforeDelete(request: DeletionRequest): Promise<Veto[]>;
 }
 
+/** Tells a RetentionHook who is deleting: a caller by hand, a retention run, or `retention.erase`. */
 export type DeletionReason = 'ManualDeletion' | 'RetentionExpiration' | 'Erasure';
 
+/** The batch of messages that a RetentionHook is asked about before they are deleted. */
 export interface DeletionRequest {
   tenantId: string;
   reason: DeletionReason;
@@ -19,6 +21,7 @@ export interface DeletionRequest {
   emails: readonly (Email & { retention: Retention })[];
 }
 
+/** A RetentionHook's refusal to let one message be deleted, and why. */
 export interface Veto {
   emailId: string;
   reason: string;

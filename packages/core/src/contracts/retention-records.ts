@@ -1,5 +1,6 @@
 // What a Store keeps of retention and legal holds. The conventions are those of records.ts.
 
+/** One test of a message's field, by which a retention policy chooses its mail. */
 export interface RetentionCondition {
   field: 'sender' | 'recipient' | 'subject' | 'attachment_type';
   operator:
@@ -15,6 +16,7 @@ export interface RetentionCondition {
   value: string;
 }
 
+/** The tests of a retention policy, of which all (`AND`) or at least one (`OR`) must hold. */
 export interface RetentionConditions {
   logicalOperator: 'AND' | 'OR';
   /** None matches all mail. */
@@ -24,6 +26,7 @@ export interface RetentionConditions {
 /** `sentAt` is the later of that and the newest Received time. Until an event of the type covers a message, it is kept. */
 export type AgeFrom = 'sentAt' | 'archivedAt' | { event: string };
 
+/** A retention policy as a Store keeps it. Times are milliseconds since 1970. */
 export interface RetentionPolicyRecord {
   id: string;
   name: string;
@@ -38,6 +41,7 @@ export interface RetentionPolicyRecord {
   updatedAt: number;
 }
 
+/** A retention label as a Store keeps it, without the messages that bear it. */
 export interface LabelRecord {
   id: string;
   name: string;
@@ -55,6 +59,7 @@ export interface MessageLabelRecord {
   appliedByUserId: string | null;
 }
 
+/** A retention event as a Store keeps it. Times are milliseconds since 1970. */
 export interface RetentionEventRecord {
   id: string;
   eventName: string;
@@ -70,6 +75,7 @@ export interface HoldScope {
   query?: string;
 }
 
+/** A legal hold as a Store keeps it, without its links to messages. Times are milliseconds since 1970. */
 export interface HoldRecord {
   id: string;
   name: string;
@@ -83,6 +89,7 @@ export interface HoldRecord {
   updatedAt: number;
 }
 
+/** A legal matter as a Store keeps it. Holds name it by `caseId`. */
 export interface CaseRecord {
   id: string;
   name: string;
@@ -142,6 +149,7 @@ export interface ReportItemRecord {
   reason: string | null;
 }
 
+/** An audit policy as a Store keeps it. Times are milliseconds since 1970. */
 export interface AuditPolicyRecord {
   id: string;
   name: string;

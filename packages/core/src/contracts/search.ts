@@ -20,8 +20,10 @@ export interface Search extends StoragePlugin {
   scan(tenantId: string, request: Pick<SearchRequest, 'query' | 'filter'>): AsyncIterable<IndexEntry[]>;
 }
 
+/** The parts of a message that a Search indexes apart. `attachment` is the text inside attached files. */
 export type TextField = 'body' | 'subject' | 'from' | 'to' | 'cc' | 'bcc' | 'filename' | 'attachment';
 
+/** One message for `Search.index`: its fields for filters, and text that the kernel has cut into terms. */
 export interface SearchDocument extends FilterFields {
   revision: number;
   /**
@@ -43,8 +45,10 @@ export interface TextMatch {
 /** A parsed query: a Filter that may also match text. */
 export type Query = Condition<Comparison | TextMatch>;
 
+/** The order of a search's hits. The dates are those of sending, not of archiving. */
 export type SortOrder = 'date_desc' | 'date_asc' | 'relevance';
 
+/** What `Search.query` answers: one page of a query that the kernel has parsed. */
 export interface SearchRequest {
   query: Query;
   /** What the caller may see. */
@@ -63,17 +67,20 @@ export interface SearchRequest {
   typos?: boolean;
 }
 
+/** A hit as a Search gives it, and takes it back as `after`. `sentAt` is in milliseconds since 1970. */
 export interface SearchPosition {
   id: string;
   sentAt: number;
 }
 
+/** What `Search.query` gives: the ids of one page, for which the kernel reads the messages itself. */
 export interface SearchResult {
   /** Exact. */
   total: number;
   hits: SearchPosition[];
 }
 
+/** A match of `Search.scan`, with the revision that was indexed, by which a stale entry is told. */
 export interface IndexEntry {
   id: string;
   revision: number;

@@ -30,8 +30,10 @@ export interface MessageText {
   text: string;
 }
 
+/** One message for `SemanticSearch.index`: the text to embed, and its fields for filters. */
 export interface SemanticDocument extends FilterFields, MessageText {}
 
+/** What `SemanticSearch.nearest` answers with the ids of the closest messages that pass `filter`. */
 export interface NearestRequest {
   /** What somebody typed, or a message. */
   like: string | MessageText;

@@ -49,6 +49,7 @@ export interface Store extends StoragePlugin {
   tenants(): Promise<string[]>;
 }
 
+/** All the records that the kernel reads and writes through a Store, with a repository for each kind. */
 export interface Repositories {
   messages: MessageRepository;
   identities: Repository<IdentityRecord, 'key'>;
@@ -106,6 +107,7 @@ export interface Repository<T, Key extends keyof T, Where = never> {
   delete(keys: readonly T[Key][]): Promise<void>;
 }
 
+/** One page of a Repository's records, in the order of their keys. */
 export interface ListOptions<Key, Where> {
   limit: number;
   after?: Key;
@@ -115,6 +117,7 @@ export interface ListOptions<Key, Where> {
   where?: Where;
 }
 
+/** A Store's messages. It selects them by Filter, and gives totals without loading each one. */
 export interface MessageRepository extends Repository<MessageRecord, 'id', Filter> {
   /** Of the messages that exist. */
   revisions(ids: readonly string[]): Promise<Pick<MessageRecord, 'id' | 'revision'>[]>;
@@ -131,6 +134,7 @@ export interface MessageRepository extends Repository<MessageRecord, 'id', Filte
   }): Promise<{ key: string; count: number; sizeBytes: number }[]>;
 }
 
+/** A Store's chunks by hash, with the space that their blobs take. */
 export interface ChunkRepository
   extends Repository<ChunkRecord, 'hash', Having<ChunkRecord, 'isEncrypted' | 'isCold'>> {
   totals(): Promise<{ count: number; storedBytes: number }>;
@@ -142,6 +146,7 @@ export type AuditWhere = Having<
   'actorIdentifier' | 'actionType' | 'targetType' | 'targetId' | 'result' | 'correlationId' | 'traceId' | 'isArchived'
 > & { from?: number; to?: number; upTo?: number };
 
+/** A Store's audit entries by id, which is their order in the chain. */
 export interface AuditRepository extends Repository<AuditRecord, 'id', AuditWhere> {
   /** With `maxBytes`, it stops before the details add up to more, but gives at least one entry. */
   list(options: ListOptions<number, AuditWhere> & { maxBytes?: number }): Promise<AuditRecord[]>;

@@ -15,6 +15,7 @@ import { COPY_SETTING, copyRecords } from './records.js';
 
 const MAX_PASSES = 3;
 
+/** The two ends of `copyArchive`, each given as plugins rather than as an open archive. */
 export interface CopyOptions extends TaskOptions<CopyProgress> {
   /** As for `createArchive`, with plugins that no open archive uses. Other processes may go on using its storage. */
   from: ArchiveOptions;
@@ -22,12 +23,14 @@ export interface CopyOptions extends TaskOptions<CopyProgress> {
   to: Pick<ArchiveOptions, 'store' | 'blobs' | 'search'>;
 }
 
+/** What `copyArchive` reports to `onProgress`: how far one step is for one tenant. */
 export interface CopyProgress extends Progress {
   tenantId: string;
   /** `blobs` counts blobs, and `index` messages. */
   step: 'blobs' | 'index';
 }
 
+/** What `copyArchive` did. It resolves despite damaged mail, so check `failed` before dropping the source. */
 export interface CopyResult {
   tenants: number;
   messages: number;

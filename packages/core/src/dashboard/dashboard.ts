@@ -23,6 +23,7 @@ export interface Dashboard {
   indexHealth(): Promise<IndexHealth>;
 }
 
+/** One source's share of the archive, as `dashboard.sources` gives it. `storageUsed` is in bytes. */
 export interface SourceUsage extends Pick<Source, 'id' | 'name' | 'provider' | 'status'> {
   emailCount: number;
   storageUsed: number;

@@ -16,6 +16,7 @@ import { clearAll, deleteAllCleared, refuseUnlessAllClear } from './many.js';
 import { purgeSoon } from './purge.js';
 import { refused, requireDeletionOn } from './refusal.js';
 
+/** Which mail `messages.deleteMatching` deletes. The query and all filters must match. */
 export interface DeleteMatchingOptions extends SearchFilters {
   /** It may be empty only beside a filter, so that a slip cannot delete everything. */
   query?: string;
@@ -27,6 +28,7 @@ export interface DeleteMatchingOptions extends SearchFilters {
   signal?: AbortSignal;
 }
 
+/** What `messages.deleteMatching` did, with the reason for each message that must stay. */
 export interface DeleteMatchingResult {
   matched: number;
   /** 0 in a dry run. */
@@ -35,6 +37,7 @@ export interface DeleteMatchingResult {
   dryRun: boolean;
 }
 
+/** Checks what `messages.deleteMatching` takes, apart from `filter` and `signal`. */
 export const deleteMatchingSchema = searchFiltersSchema.extend({
   query: z.string().optional(),
   dryRun: z.boolean().optional(),

@@ -15,6 +15,7 @@ import type { Ground } from './delete-batch.js';
 import { clearAll, deleteAllCleared } from './many.js';
 import { requireDeletionOn } from './refusal.js';
 
+/** Whose mail `retention.erase` deletes. For a person's traces in the audit log, see `audit.erase`. */
 export interface ErasureRequest {
   /** The person's address. */
   email: string;
@@ -25,6 +26,7 @@ export interface ErasureRequest {
   signal?: AbortSignal;
 }
 
+/** What `retention.erase` did. It resolves even if some mail must stay, so check `kept`. */
 export interface ErasureResult {
   /** Stands in the audit entry of the request and of each message. */
   erasureId: string;
@@ -38,6 +40,7 @@ export interface ErasureResult {
 
 const FIELDS = { mailbox: 'userEmail', sent: 'senderEmail', received: 'recipients' } as const;
 
+/** Checks what `retention.erase` takes, apart from `signal`. */
 export const erasureSchema = z.strictObject({
   email: pastedAddressField,
   include: z

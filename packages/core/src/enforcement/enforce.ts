@@ -27,11 +27,13 @@ import { evaluateAll } from './evaluate.js';
 import { pruneReports } from './report.js';
 import { LIFECYCLE_WORKER, NO_COUNTS, type State, stateOf } from './run.js';
 
+/** What `retention.run` takes. `onProgress` gets the run as it stands. */
 export interface RetentionRunOptions extends TaskOptions<RetentionRun> {
   /** Deletes nothing, and reports what a run would delete. */
   dryRun?: boolean;
 }
 
+/** Checks what `retention.start` takes. */
 export const runRequestSchema = z.strictObject({ dryRun: z.boolean().optional() });
 
 const JOB = { settings: {}, attempts: 0 };

@@ -12,6 +12,7 @@ import { requireRetentionRun } from './enforce.js';
 import { reportItemsOf } from './report.js';
 import { stateOf } from './run.js';
 
+/** One message in a RetentionReport. Its id and hash outlast its deletion. */
 export interface ReportItem {
   id: string;
   /** `expired`: it is to be deleted. */
@@ -27,6 +28,7 @@ export interface ReportItem {
   subject: string | null;
 }
 
+/** What `retention.report` gives: the messages that one run deleted or would delete, and those it spared. */
 export interface RetentionReport {
   run: RetentionRun;
   /** Every message that was deleted, or is to be. */

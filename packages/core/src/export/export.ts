@@ -23,12 +23,14 @@ import { mboxTarget } from './mbox.js';
 import { type Chunks, Outlet, type Target } from './target.js';
 import { zipTarget } from './zip.js';
 
+/** Which mail an export or a restore takes. The query and all filters must match. */
 export interface ExportSelection extends SearchFilters {
   /** Default: everything. */
   query?: string;
   filter?: Filter;
 }
 
+/** What `archive.export` writes, and where on the server's disk. For a download, see `exportStream`. */
 export interface ExportOptions extends ExportSelection, TaskOptions {
   /** `eml` is a folder tree with one file a message, and `zip` is that tree in one file. */
   format: 'eml' | 'mbox' | 'zip';
@@ -36,6 +38,7 @@ export interface ExportOptions extends ExportSelection, TaskOptions {
   out: string;
 }
 
+/** What `archive.export` wrote. It resolves despite damaged messages, so check `failed`. */
 export interface ExportResult {
   exported: number;
   failed: number;

@@ -15,6 +15,7 @@ import { type Connection, configSchema, connectionFor, openSettings } from '../s
 import { openSource } from '../sources/source.js';
 import { type ExportSelection, planExport, selectionSchema } from './export.js';
 
+/** Which mail `archive.restore` appends to which account. */
 export interface RestoreOptions extends ExportSelection, TaskOptions {
   /** The account to append to: that of a source, or one given by its settings. */
   target: { sourceId: string } | { provider: string; providerConfig: Record<string, unknown> };
@@ -22,6 +23,7 @@ export interface RestoreOptions extends ExportSelection, TaskOptions {
   parentFolder?: string;
 }
 
+/** What `archive.restore` did, counted in messages. Running it again doubles nothing. */
 export interface RestoreResult {
   restored: number;
   /** Each of their folders had them already. */

@@ -11,6 +11,7 @@ import { mboxTarget } from './mbox.js';
 import { Outlet } from './target.js';
 import { zipTarget } from './zip.js';
 
+/** What `archive.exportStream` takes: the formats that fit in one stream. */
 export interface ExportStreamOptions extends ExportSelection {
   /** A zip ends with its manifest. An mbox has none, so its stream fails at the end if a message is damaged. */
   format: 'mbox' | 'zip';

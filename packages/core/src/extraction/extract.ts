@@ -13,6 +13,7 @@ import { hasFilesToOffer, offerAgain } from './offer.js';
 import { type Outcome, Round } from './round.js';
 import { saveOutcomes } from './save.js';
 
+/** What `archive.extract` takes. Its progress counts files, not messages. */
 export interface ExtractOptions extends TaskOptions {
   /** Also tries the files again that failed, or were unsupported or too large, as after a change of options. */
   retryFailed?: boolean;

@@ -4,6 +4,7 @@ import { isMailkeepError } from '../errors.js';
 import { troubleOf } from './ask.js';
 import { filesOf } from './uses.js';
 
+/** How much of the attachments' text is searchable, as part of `archive.status`. */
 export interface ExtractionStatus {
   /** Distinct files by state. Text files and attached messages need no extractor, and are not counted. */
   files: Record<TextState, number>;

@@ -15,6 +15,7 @@ export interface FilterFields {
   hasAttachments: boolean;
 }
 
+/** A name that a Filter's comparison may test. */
 export type FilterField = keyof FilterFields;
 
 /** Has the type of the field, or of its elements. */

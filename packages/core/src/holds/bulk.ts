@@ -14,6 +14,7 @@ import { addCustodians, announceHolds, changeOf, requireActiveHold, requireHold 
 import { holdEvent } from './holds.js';
 import { releaseLinks } from './message-holds.js';
 
+/** Which mail `holds.applyToMatches` links, once. For mail that arrives later, give the hold a scope. */
 export interface HoldQuery {
   /** In the search language. It may be empty. */
   query: string;
@@ -23,6 +24,7 @@ export interface HoldQuery {
   matchingStrategy?: MatchingStrategy;
 }
 
+/** What `holds.applyToMatches` did, with the query for the record. */
 export interface BulkHoldResult {
   legalHoldId: string;
   /** New links only. */
@@ -32,6 +34,7 @@ export interface BulkHoldResult {
 
 const { dateFrom, dateTo } = searchFiltersSchema.shape;
 
+/** Checks what `holds.applyToMatches` takes. It refuses a date that is given under both of its names. */
 export const holdQuerySchema = z.strictObject({
   query: queryField,
   filters: searchFiltersSchema

@@ -22,6 +22,7 @@ export interface Case {
   createdAt: string;
 }
 
+/** `archive.cases`: the legal matters under which holds are grouped. A case holds no mail by itself. */
 export interface Cases {
   /** Oldest first. */
   list(): Promise<Case[]>;
@@ -29,6 +30,7 @@ export interface Cases {
   create(fields: { name: string; description?: string | null }): Promise<Case>;
 }
 
+/** Checks what `cases.create` takes. */
 export const newCaseSchema = z.strictObject({ name: nameField, description: textField(2000).nullish() });
 
 export function casesApi(method: Method): Cases {

@@ -23,6 +23,7 @@ import { listAll } from '../paging.js';
 import { parseOptions } from '../parse-options.js';
 import { announceHolds, changeOf, type Hold, requireHold, toHold } from './hold.js';
 
+/** What `holds.create` takes. Without a `scope` it holds nothing until messages are linked to it. */
 export interface NewHold {
   name: string;
   reason?: string | null;
@@ -31,6 +32,7 @@ export interface NewHold {
   scope?: HoldScope | null;
 }
 
+/** What `holds.update` takes: at least one field. A hold's scope cannot be changed. */
 export interface HoldChanges extends Partial<Omit<NewHold, 'scope'>> {
   /** Deactivating keeps the links. */
   isActive?: boolean;
@@ -38,6 +40,7 @@ export interface HoldChanges extends Partial<Omit<NewHold, 'scope'>> {
 
 const fields = z.strictObject({ name: nameField, reason: textField(2000).nullish(), caseId: idField.nullish() });
 
+/** Checks what `holds.create` takes. A scope names at most 10,000 mailboxes. */
 export const newHoldSchema = fields.extend({
   scope: z
     .strictObject({
@@ -47,6 +50,7 @@ export const newHoldSchema = fields.extend({
     .nullish(),
 });
 
+/** Checks what `holds.update` takes. It refuses an update that names no field. */
 export const holdChangesSchema = fields
   .extend({ isActive: z.boolean() })
   .partial()

@@ -10,6 +10,7 @@ import { listAll } from '../paging.js';
 import { isoTime } from '../time.js';
 import { addCustodians, announceHolds, changeOf, requireActiveHold, requireHold } from './hold.js';
 
+/** The link between a message and a hold, as `holds.of` lists it. It protects only while `isActive`. */
 export interface MessageHold {
   legalHoldId: string;
   holdName: string;

@@ -12,11 +12,13 @@ import { isoTime } from '../time.js';
 import { type Hold, requireHold, toHold } from './hold.js';
 import { holdEvent } from './holds.js';
 
+/** Records when a mailbox's custodian confirmed the notice of a hold, as `holds.acknowledge` gives it. */
 export interface Acknowledgement {
   mailbox: string;
   acknowledgedAt: string;
 }
 
+/** What `holds.report` gives: how much a hold covers, whose mail that is, and who has changed it. */
 export interface HoldReport {
   hold: Hold;
   messages: number;

@@ -25,6 +25,7 @@ import { type Arrival, BATCH_BYTES, ITEM_BYTES, PARCEL_BYTES, prepareArrivals, t
 /** Bytes, or a Node.js or web stream of bytes. A string is stored as UTF-8. */
 export type RawMessage = Uint8Array | string | AsyncIterable<Uint8Array>;
 
+/** What `archive.ingest` cannot tell from a message's bytes: whose it is, and where it was kept. */
 export interface IngestOptions {
   /** Whose mail it is. Default: `local`. */
   mailbox?: string;
@@ -38,6 +39,7 @@ export interface IngestOptions {
   recipients?: readonly string[];
 }
 
+/** The archived message, which for a duplicate is the one that was there already. */
 export interface IngestResult extends Email {
   /** This mailbox of this source already had these bytes. */
   isDuplicate: boolean;

@@ -39,6 +39,7 @@ export interface Email {
   isReconstructed: boolean;
 }
 
+/** What `messages.get` gives: an Email with what a reading pane needs. */
 export interface EmailDetail extends Email {
   /** Every inline text part in order; HTML is given as text. */
   text: string;

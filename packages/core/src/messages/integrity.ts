@@ -6,6 +6,7 @@ import { Originals, orDamage, READ_AHEAD_BYTES } from '../originals/read.js';
 import { checkCommitments } from '../verify/audit.js';
 import { attachmentContent, hashOf } from './attachment.js';
 
+/** The verdict of `messages.integrity` on the message or one attachment, whose bytes it hashes anew. */
 export interface IntegrityResult {
   type: 'email' | 'attachment';
   id: string;

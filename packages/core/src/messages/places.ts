@@ -11,6 +11,7 @@ export interface Places {
   folders: { name: string; count: number }[];
 }
 
+/** Checks the options of `messages.places`. */
 export const placesSchema = z.strictObject({ mailbox: addressField.optional() });
 
 export async function listPlaces(scope: Scope, options: { mailbox?: string } = {}): Promise<Places> {

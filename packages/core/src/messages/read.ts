@@ -18,6 +18,7 @@ import { isoTime } from '../time.js';
 import { attachmentContent } from './attachment.js';
 import { type Email, type EmailDetail, emailsOf } from './email.js';
 
+/** What `messages.list` takes. It orders by the time of archiving; to order by sending, search. */
 export interface ListMessagesOptions extends PageOptions {
   /** From 1. A cursor is quicker far into a list, and is not shifted by new mail. */
   page?: number;

@@ -11,6 +11,7 @@ import { discardBlobs, sweepBlobs } from './loose-blobs.js';
 import { orDamage, READ_AHEAD_BYTES, readWeight } from './read.js';
 import { adoptStaged, type NewChunk, withStaged } from './stage.js';
 
+/** What `archive.rewriteBlobs` did, counted in blobs rather than messages. */
 export interface RewriteResult {
   encrypted: number;
   /** To the second tier. */

@@ -16,6 +16,7 @@ export interface Traits {
   values: Record<RetentionCondition['field'], Value[]> | undefined;
 }
 
+/** A made-up message, on which `retention.evaluate` tries the policies. */
 export interface EmailMetadata {
   sender: string;
   recipients: readonly string[];

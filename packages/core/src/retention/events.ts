@@ -15,6 +15,7 @@ import { listAll } from '../paging.js';
 import { parseOptions } from '../parse-options.js';
 import { isoTime } from '../time.js';
 
+/** What `retention.events.create` takes: something that happened, and the mail whose period it starts. */
 export interface NewRetentionEvent {
   eventName: string;
   /** What a policy's `ageFrom: { event }` names. Case is ignored. */
@@ -32,6 +33,7 @@ export interface RetentionEvent extends NewRetentionEvent {
   createdAt: string;
 }
 
+/** `archive.retention.events`: dates, such as a contract's end, from which a policy may count its period. */
 export interface RetentionEvents {
   /** Oldest first. */
   list(): Promise<RetentionEvent[]>;
@@ -40,6 +42,7 @@ export interface RetentionEvents {
   delete(id: string): Promise<void>;
 }
 
+/** Checks what `retention.events.create` takes. The event's time must be after 1970. */
 export const newEventSchema = z.strictObject({
   eventName: nameField,
   eventType: nameField,

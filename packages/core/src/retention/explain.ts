@@ -23,6 +23,7 @@ export interface Retention {
   holds: { id: string; name: string }[];
 }
 
+/** What `retention.evaluate` gives: how long the policies would keep such a message, and which ones match. */
 export interface Simulation {
   /** 0 if no policy matches, or one is in doubt: either way, the mail is kept. */
   appliedRetentionDays: number;
@@ -32,6 +33,7 @@ export interface Simulation {
   doubt?: string;
 }
 
+/** Checks what `retention.evaluate` takes. */
 export const emailMetadataSchema = z.strictObject({
   sender: z.string().max(500),
   recipients: z.array(z.string().max(500)).max(500),

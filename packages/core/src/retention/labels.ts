@@ -21,12 +21,14 @@ export interface Label extends Omit<LabelRecord, 'createdAt'> {
   createdAt: string;
 }
 
+/** What `retention.labels.create` takes, and `update` in part. */
 export interface NewLabel {
   name: string;
   description?: string | null;
   retentionPeriodDays: number;
 }
 
+/** `archive.retention.labels`: retention periods that are put on single messages, at most one on each. */
 export interface Labels {
   /** Oldest first. */
   list(): Promise<Label[]>;

@@ -13,6 +13,7 @@ import { decidePeriod } from './decide.js';
 import { type Candidate, type Dossier, readDossier } from './facts.js';
 import { tryPatterns } from './patterns.js';
 
+/** The label that a message bears, and who put it there. A disabled label still governs the message. */
 export interface MessageLabel {
   labelId: string;
   labelName: string;

@@ -17,12 +17,14 @@ import { cleanText } from '../text.js';
 import { isoTime } from '../time.js';
 import { compilePattern } from './try-pattern.js';
 
+/** Says how long matching mail is kept before a retention run deletes it. Times are ISO strings. */
 export interface RetentionPolicy extends Omit<RetentionPolicyRecord, 'createdAt' | 'updatedAt'> {
   actionOnExpiry: 'delete_permanently';
   createdAt: string;
   updatedAt: string;
 }
 
+/** What `retention.policies.create` takes. Without `conditions` and `ingestionScope` it covers all mail. */
 export interface NewRetentionPolicy {
   name: string;
   description?: string | null;
@@ -40,6 +42,7 @@ export interface NewRetentionPolicy {
   ageFrom?: AgeFrom;
 }
 
+/** `archive.retention.policies`. Changing one deletes nothing by itself: a retention run does. */
 export interface RetentionPolicies {
   /** By priority, ascending. */
   list(): Promise<RetentionPolicy[]>;
@@ -87,6 +90,7 @@ export const periodSchema = z.strictObject({
   retentionPeriodDays: z.int32().min(1),
 });
 
+/** Checks what `retention.policies.create` takes. Its `partial()` checks an update. */
 export const newPolicySchema = periodSchema.extend({
   priority: z.int32().min(1),
   actionOnExpiry: z.literal('delete_permanently'),

@@ -5,6 +5,7 @@ import type { Having, Repositories } from '../contracts/store.js';
 import { listAll } from '../paging.js';
 import { isoTime } from '../time.js';
 
+/** What runs of every kind have in common. Times are ISO strings. */
 export interface RunState {
   id: string;
   status: RunStatus;

@@ -6,6 +6,7 @@ import { findById } from '../ids.js';
 import { mayDo, requireSource, toSource } from '../sources/source.js';
 import { type AnyRun, toRun } from './run.js';
 
+/** `archive.runs`: follows a sync, a reindex or a retention run by its id, in whichever process it works. */
 export interface Runs {
   /** For whoever may read or sync its source. A retention run is for super admins. */
   get(id: string): Promise<AnyRun>;

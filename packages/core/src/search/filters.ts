@@ -32,6 +32,7 @@ function oneOrMore(
 const text = z.string().overwrite(cleanText).min(1).max(500);
 const day = dayOrTimeField.optional();
 
+/** Checks the filters that a search, an export, `deleteMatching` and a hold's query share. */
 export const searchFiltersSchema = z.strictObject({
   sources: oneOrMore(text),
   mailboxes: oneOrMore(text),

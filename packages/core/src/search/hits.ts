@@ -7,6 +7,7 @@ import { type Email, emailsOf } from '../messages/email.js';
 import { passagesOf } from './passages.js';
 import type { Snippet } from './snippet.js';
 
+/** A message that a search has found, with what shows why it matched. */
 export interface Hit extends Email {
   /** `null` if snippets are off or the original cannot be read. */
   snippet: Snippet | null;

@@ -12,11 +12,13 @@ import { checkIndex, markStrays } from './index-health.js';
 import { type Build, buildState, indexState, ownIndex, REINDEX_SETTING, takeOver } from './index-state.js';
 import { drainBacklog, indexMessages, type MessageFailure } from './indexer.js';
 
+/** What `archive.reindex` takes. Search keeps working while it runs. */
 export interface ReindexOptions extends TaskOptions {
   /** Builds a new index, but leaves the old one in charge until the new one is first used. */
   prepare?: boolean;
 }
 
+/** What `archive.reindex` did, counted in messages. It resolves even if some fail. */
 export interface ReindexResult {
   indexed: number;
   failed: number;

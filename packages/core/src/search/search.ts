@@ -19,8 +19,10 @@ import { askEngine } from './index-state.js';
 import { compileQuery } from './matches.js';
 import { wantedText } from './query.js';
 
+/** Whether `archive.search` goes by words, by meaning or by both. The last two need the option `semantic`. */
 export type SearchMode = 'keyword' | 'semantic' | 'hybrid';
 
+/** How `archive.search` narrows, orders and pages the matches of a query. */
 export interface SearchOptions extends PageOptions, SearchFilters {
   /**
    * `semantic` ranks by what the query's plain words mean, and `hybrid` merges that with the keyword ranking. Both need
@@ -41,6 +43,7 @@ export interface SearchOptions extends PageOptions, SearchFilters {
   collapse?: boolean;
 }
 
+/** What `archive.search` gives. Unless `unindexed` and `unextracted` are 0, matches may be missing. */
 export interface SearchPage {
   hits: Hit[];
   total: number;

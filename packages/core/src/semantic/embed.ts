@@ -12,6 +12,7 @@ import { filterFields } from '../search/document.js';
 import { drainBacklog, type MessageFailure } from '../search/indexer.js';
 import { askVectors, checkVectors, requireSemantic } from './backlog.js';
 
+/** What `archive.embed` did, counted in messages. It resolves even if the model refuses some. */
 export interface EmbedResult {
   embedded: number;
   failed: number;

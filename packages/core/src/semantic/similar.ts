@@ -11,6 +11,7 @@ import { askVectors, checkVectors } from './backlog.js';
 import { textOf } from './embed.js';
 import { CANDIDATES } from './rank.js';
 
+/** What `messages.similar` takes. It gives the nearest few, and has no further pages. */
 export interface SimilarOptions {
   /** Default: 10; at most 200. */
   limit?: number;
@@ -19,6 +20,7 @@ export interface SimilarOptions {
   snippets?: boolean;
 }
 
+/** What `messages.similar` gives: neighbours in meaning, without copies of the message itself. */
 export interface SimilarMessages {
   /** The nearest first. */
   hits: Hit[];

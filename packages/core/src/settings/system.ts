@@ -16,6 +16,7 @@ export interface SystemSettings {
   supportEmail: string | null;
 }
 
+/** `archive.settings`: the tenant's language, theme and support address. */
 export interface Settings {
   get(): Promise<SystemSettings>;
   update(changes: Partial<SystemSettings>): Promise<SystemSettings>;
@@ -24,6 +25,7 @@ export interface Settings {
 const NAME = 'system';
 const DEFAULTS: SystemSettings = { language: 'en', theme: 'system', supportEmail: null };
 
+/** Describes what `settings.get` gives. Its `partial()` checks an update. */
 export const systemSettingsSchema = z.strictObject({
   language: z.string().regex(/^[a-z]{2,3}(-[A-Za-z0-9]{2,8}){0,3}$/, 'Expected a language tag, such as en or pt-BR'),
   theme: z.enum(['light', 'dark', 'system']),

@@ -12,6 +12,7 @@ import { cleanText } from '../text.js';
 
 const BATCH = { limit: 500, maxBytes: 512 * 1024 };
 
+/** How far one sink has followed the tenant's audit log. */
 export interface SinkStatus {
   name: string;
   /** The id of the last entry that it has. */

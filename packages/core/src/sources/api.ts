@@ -19,6 +19,7 @@ import {
 } from './sources.js';
 import { enqueueSync, type SyncOptions, startSync, syncSource } from './sync.js';
 
+/** `archive.sources`: the accounts and files that mail is read from, and the runs that read them. */
 export interface Sources {
   /** The installed connectors. */
   providers(): Promise<Provider[]>;

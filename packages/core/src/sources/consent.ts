@@ -11,8 +11,10 @@ import { updateSource } from './sources.js';
 
 const LIFE_MS = 30 * 60_000;
 
+/** Checks what `sources.beginConsent` takes: an http or https address to return to. */
 export const beginConsentSchema = z.strictObject({ redirectUri: z.url({ protocol: /^https?$/ }).max(2000) });
 
+/** Checks what `sources.finishConsent` takes: the two parameters that the provider sends back. */
 export const finishConsentSchema = z.strictObject({ code: z.string().min(1).max(8000), state: z.string().max(8000) });
 
 /** `context` ties a state to one caller and to the settings as they are, so it works once. */

@@ -5,6 +5,7 @@ import { parseOptions } from '../parse-options.js';
 import { type Run, toRun } from '../runs/run.js';
 import { openSource } from './source.js';
 
+/** Something that a source has and the archive lacks, and why, as `sources.skipped` lists it. */
 export interface SkippedItem {
   kind: 'excluded' | 'failed';
   mailbox: string;
@@ -15,6 +16,7 @@ export interface SkippedItem {
   runId: string;
 }
 
+/** Narrows `sources.skipped` to one kind, or to the items that one run was the last to meet. */
 export interface SkippedOptions extends PageOptions {
   kind?: SkippedItem['kind'];
   runId?: string;

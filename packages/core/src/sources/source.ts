@@ -9,6 +9,7 @@ import { listAll } from '../paging.js';
 import { liveRuns, type Run, toRun } from '../runs/run.js';
 import { isoTime } from '../time.js';
 
+/** What a source is doing. `importing` and `imported` are for finite mail; `pending_auth` awaits a consent. */
 export type SourceStatus = 'active' | 'paused' | 'syncing' | 'importing' | 'imported' | 'pending_auth' | 'error';
 
 /** Where mail comes from. Its settings are never returned. */

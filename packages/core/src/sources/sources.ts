@@ -26,6 +26,7 @@ import { configSchema, connectionFor, connectorFor, sealSettings, shown } from '
 import { allSources, mayDo, openSource, type Source, sourceEvent, toSource, toSources } from './source.js';
 import { beginSync } from './sync.js';
 
+/** What `sources.create` takes. `sources.providers` lists the providers that are installed. */
 export interface NewSource {
   /** Unique among the sources of its `userId`. */
   name: string;
@@ -39,6 +40,7 @@ export interface NewSource {
   selection?: SourceSelection;
 }
 
+/** What `sources.update` takes. The provider and the owner cannot be changed. */
 export interface SourceChanges {
   name?: string;
   /** Laid over the stored settings; `null` removes one. */
@@ -52,6 +54,7 @@ export interface SourceChanges {
 
 const planShape = { schedule: cronSchema.nullable().optional(), selection: selectionSchema.optional() };
 
+/** Checks what `sources.create` takes. The connector's own schema then checks `providerConfig`. */
 export const newSourceSchema = z.strictObject({
   ...planShape,
   name: nameField,
@@ -60,6 +63,7 @@ export const newSourceSchema = z.strictObject({
   userId: identifierField(255).nullable().optional(),
 });
 
+/** Checks what `sources.update` takes. The connector's own schema then checks `providerConfig`. */
 export const sourceChangesSchema = z.strictObject({
   ...planShape,
   name: nameField.optional(),

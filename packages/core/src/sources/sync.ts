@@ -32,6 +32,7 @@ import {
 } from './settings.js';
 import { mayDo, openSource, requireSource } from './source.js';
 
+/** What `sources.sync` takes for one run. None of it changes the source. */
 export interface SyncOptions extends TaskOptions<SyncProgress> {
   /** Settings for this run only, laid over the stored ones: the paths of one import, for example. */
   providerConfig?: Record<string, unknown>;

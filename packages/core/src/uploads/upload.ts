@@ -13,12 +13,14 @@ import { piecesOf } from '../streams.js';
 import { isoTime } from '../time.js';
 import { withReservedFile } from './reserve.js';
 
+/** What `archive.upload` takes beside the content. */
 export interface UploadOptions {
   /** Its ending helps to tell the format, and an mbox's name becomes a folder. */
   filename?: string;
   signal?: AbortSignal;
 }
 
+/** A file that `archive.upload` keeps for a source to import. None of its mail is archived yet. */
 export interface Upload {
   /** For the setting `uploadedFilePath`, by the same actor. It is a name, not a place on the server. */
   filePath: string;

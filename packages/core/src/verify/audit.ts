@@ -9,6 +9,7 @@ import type { AuditRecord, MessageRecord } from '../contracts/records.js';
 import { parseOptions } from '../parse-options.js';
 import type { Problem } from './problem.js';
 
+/** What `audit.verify` takes. */
 export interface VerifyChainOptions extends TaskOptions {
   /** One from earlier, kept outside the archive. With it, a cut end and a recomputed chain are caught too. */
   checkpoint?: Checkpoint;

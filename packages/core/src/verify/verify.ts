@@ -10,6 +10,7 @@ import { checkEntries, checkLeftovers } from './index-entries.js';
 import type { Problem } from './problem.js';
 import { checkTexts } from './texts.js';
 
+/** What `archive.verify` gives. Damage does not reject the call, so check `ok`. */
 export interface Verification {
   ok: boolean;
   /** How many were checked. */

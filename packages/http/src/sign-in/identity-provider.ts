@@ -1,5 +1,6 @@
 import type { Identity } from '@mailkeep/core';
 
+/** Whom an IdentityProvider vouches for, after a sign-in or for a bearer token. */
 export type Person = Omit<Identity, 'provider'>;
 
 /** Signs people in somewhere else. A sign-in that is refused rejects with `UNAUTHENTICATED`. */

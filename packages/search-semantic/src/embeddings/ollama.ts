@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { type ServiceOptions, service, serviceShape } from '../service.js';
 import type { Embeddings } from './embeddings.js';
 
+/** What `ollama()` takes. The text of mail and of queries is sent to `url`. */
 export interface OllamaOptions extends ServiceOptions {
   /** Such as `nomic-embed-text`. The server must have pulled it. */
   model: string;

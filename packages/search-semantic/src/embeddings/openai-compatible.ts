@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { type ServiceOptions, service, serviceShape } from '../service.js';
 import type { Embeddings } from './embeddings.js';
 
+/** What `openAiCompatible()` takes. The text of mail and of queries is sent to `url`. */
 export interface OpenAiCompatibleOptions extends ServiceOptions {
   /** What comes before `/embeddings`, mostly ending in `/v1`. A query string is kept. */
   url: string;

@@ -6,6 +6,7 @@ import { checkLength, type Scope, type Vectors } from '../vectors.js';
 import { Collection } from './collection.js';
 import { toCondition, toPayload } from './filter.js';
 
+/** What `qdrant()` takes: a server that the host runs, and the collection that keeps the vectors. */
 export interface QdrantOptions extends ServiceOptions {
   /** One for each archive. It is made on first use, and made anew when the model changes. Default: `mailkeep`. */
   collection?: string;

@@ -9,6 +9,7 @@ import { z } from 'zod';
 import { checkLength, type Scope, type Vectors } from '../vectors.js';
 import { COLUMNS, fromHex, MIGRATIONS, type Row, toBytes } from './schema.js';
 
+/** What `sqliteVec()` takes. It keeps the vectors in a file, and needs no server. */
 export interface SqliteVecOptions {
   /** The folder of `vectors.db`, on a local disk. It may be the archive's, and is made if it is missing. */
   dir: string;
