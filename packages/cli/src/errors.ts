@@ -1,7 +1,7 @@
 import type { ErrorCode } from '@mailkeep/core';
 import type { Line } from './output/line.js';
 
-export type CliErrorCode = ErrorCode | 'USAGE' | 'NO_ARCHIVE' | 'INVALID_CONFIG' | 'INTERRUPTED';
+type CliErrorCode = ErrorCode | 'USAGE' | 'NO_ARCHIVE' | 'INVALID_CONFIG' | 'INTERRUPTED';
 
 /** An error of the command itself. It does not extend MailkeepError, so that wrong usage need not load the kernel. */
 export class CliError extends Error {

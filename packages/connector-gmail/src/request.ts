@@ -7,7 +7,7 @@ import type { Host } from './options.js';
 export type Query = Record<string, string | number | boolean | string[] | undefined>;
 
 /** Why Google refused a request. */
-export interface Refusal {
+interface Refusal {
   status: number;
   reason: string;
   message: string;

@@ -21,7 +21,7 @@ export const entrySchema = z.object({
   isDraft: z.boolean().nullish(),
 });
 
-export type Entry = z.output<typeof entrySchema>;
+type Entry = z.output<typeof entrySchema>;
 
 /** One mailbox in one run. */
 export interface Reading {

@@ -1,12 +1,12 @@
 import { type Session, unlessCommand } from './session.js';
 
-export interface Wanted {
+interface Wanted {
   uid: number;
   /** Only a hint: Exchange estimates it. */
   size: number;
 }
 
-export type Download = { uid: number } & ({ raw: Buffer } | { problem: string } | { isGone: true });
+type Download = { uid: number } & ({ raw: Buffer } | { problem: string } | { isGone: true });
 
 /** Small enough to get through a connection that is cut again and again. */
 const PIECE_BYTES = 64 * 1024;

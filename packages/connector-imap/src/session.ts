@@ -4,7 +4,7 @@ import { type ConnectorContext, isMailkeepError, MailkeepError } from '@mailkeep
 import type { ImapFlow, ImapFlowError, MailboxObject } from 'imapflow';
 
 /** A command has failed, and the account may still be read. */
-export class CommandError extends Error {
+class CommandError extends Error {
   readonly isCut: boolean;
 
   constructor(cause: unknown, isCut: boolean) {

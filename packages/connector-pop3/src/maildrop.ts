@@ -4,7 +4,7 @@ import { type Pop3Client, Refusal, TooLarge, unlessRefusal } from './client.js';
 const MAX_LISTING_BYTES = 256 * 1024 * 1024;
 const ATTEMPTS = 3;
 
-export interface Listing {
+interface Listing {
   /** The server's own count. */
   count: number;
   /** By UIDL; if the server has none, by number. */

@@ -2,7 +2,7 @@ import { decodeBody, decodeText, decodeWords } from './decode.js';
 import { type Envelope, parseEnvelope } from './envelope.js';
 import { type Entity, headerOf, parameterOf, parseEntity, splitParts, typeOf } from './mime.js';
 
-export interface Report extends Envelope {
+interface Report extends Envelope {
   /** There only if the report holds nothing but this and the envelope. */
   original: Buffer | undefined;
 }

@@ -10,7 +10,7 @@ export interface Reply {
   body: string | undefined;
 }
 
-export interface Client {
+interface Client {
   /** Rejects with `UNAVAILABLE`, naming the cause, unless Tika 3 or 4 answers. */
   check(signal: AbortSignal): Promise<void>;
   parse(file: ExtractorInput, signal: AbortSignal): Promise<Reply | 'timeout' | 'dropped'>;

@@ -1,5 +1,5 @@
 /** Runs `work` once `count` slots are free. A waiter leaves the line when its signal aborts. */
-export type WithSlots = <T>(count: number, signal: AbortSignal, work: () => Promise<T>) => Promise<T>;
+type WithSlots = <T>(count: number, signal: AbortSignal, work: () => Promise<T>) => Promise<T>;
 
 /** First come, first served, so that one who wants every slot gets a turn. */
 export function slots(total: number): WithSlots {

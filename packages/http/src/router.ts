@@ -1,7 +1,7 @@
 import { HttpError } from './reply/errors.js';
 import { isMedia, type Route } from './route.js';
 
-export interface Router {
+interface Router {
   /** Throws the 404 or the 405. */
   find(method: string, path: string): { route: Route; params: Record<string, string> };
   serves(path: string): boolean;

@@ -9,7 +9,7 @@ export interface Scope extends Index {
   tenantId: string;
 }
 
-export interface Slice {
+interface Slice {
   limit: number;
   offset?: number;
   sort?: string[];

@@ -7,7 +7,7 @@ import type { FilterValue, TextField } from '@mailkeep/core';
 const MAX_TERM_KEY = 400;
 const MAX_VALUE_BYTES = 200;
 
-export const FIELD_LETTERS: Record<TextField, string> = {
+const FIELD_LETTERS: Record<TextField, string> = {
   body: 'b',
   subject: 's',
   from: 'f',

@@ -3,7 +3,7 @@ import { and, compare, type Expression, not, oneOf, or } from './expression.js';
 import { encodeTerm, isWhole, prefixKey, sharedStart, termKey, valueKey } from './keys.js';
 
 /** Everything in `sure` matches, and nothing outside `possible` does. What lies between has to be confirmed. */
-export interface Bounds {
+interface Bounds {
   sure: Expression;
   possible: Expression;
 }

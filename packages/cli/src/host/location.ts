@@ -4,10 +4,10 @@ import type { ArchiveOptions } from '@mailkeep/core';
 import { sqlite } from '@mailkeep/store-sqlite';
 import { CliError, codeOf, messageOf } from '../errors.js';
 
-export type Storage = Pick<ArchiveOptions, 'store' | 'blobs' | 'search'>;
+type Storage = Pick<ArchiveOptions, 'store' | 'blobs' | 'search'>;
 
 /** What `--data` or `--to` names. */
-export interface Location {
+interface Location {
   /** Unless it is a database's URL. */
   dir: string | undefined;
   /** New plugins for the parts that `config` lacks. Without `create`, the archive must be there. */

@@ -1,7 +1,7 @@
 import type { FilesSettings } from '@mailkeep/connector-files';
 import type { Context } from '../command.js';
 
-export type ImportSettings = Partial<FilesSettings> & { localFilePath: string[] };
+type ImportSettings = Partial<FilesSettings> & { localFilePath: string[] };
 
 /** Runs the connector's own test before the archive is opened, so that a mistyped path leaves nothing behind. */
 export async function checkPaths({ setup, signal }: Context, config: ImportSettings): Promise<void> {

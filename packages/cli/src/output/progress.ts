@@ -5,7 +5,7 @@ import { type ProgressState, progressLine } from './progress-line.js';
 const REDRAW_MS = 200;
 const PLAIN_LINE_MS = 30_000;
 
-export interface Monitor {
+interface Monitor {
   onProgress(progress: Progress | SyncProgress): void;
   signal: AbortSignal;
 }

@@ -8,13 +8,13 @@ import { fileURLToPath } from 'node:url';
 const BIN = fileURLToPath(new URL('../../bin/mailkeep.js', import.meta.url));
 const AS_TERMINAL = fileURLToPath(new URL('as-terminal.cjs', import.meta.url));
 
-export interface RunOptions {
+interface RunOptions {
   env?: NodeJS.ProcessEnv;
   /** Makes the command take its pipes for a terminal. */
   asTerminal?: boolean;
 }
 
-export interface Result {
+interface Result {
   status: number | null;
   signal: string | null;
   bytes: Buffer;

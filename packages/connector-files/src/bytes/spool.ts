@@ -6,7 +6,7 @@ import { pipeline } from 'node:stream/promises';
 import type { Options } from '../options.js';
 import type { Pace } from '../pace.js';
 
-export interface Spooled {
+interface Spooled {
   path: string;
   size: number;
   remove(): Promise<void>;

@@ -20,7 +20,7 @@ function encodingOf([a, b, c, d]: Buffer): Encoding {
   return EIGHT_BIT;
 }
 
-export interface Opening {
+interface Opening {
   encoding: Encoding;
   /** How many characters of byte-order mark and blank lines come before `text`. */
   skipped: number;

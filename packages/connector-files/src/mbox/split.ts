@@ -19,7 +19,7 @@ export interface MboxMessage {
   original?: Buffer[];
 }
 
-export interface SplitOptions extends ScanOptions {
+interface SplitOptions extends ScanOptions {
   dialect: Dialect;
 }
 

@@ -18,7 +18,7 @@ type Cursor = z.infer<typeof cursorSchema>;
 export type Inside = NonNullable<Cursor['inside']>;
 
 /** The files begun so far. */
-export class Trail {
+class Trail {
   files = 0;
   /** The size of all but the latest. */
   bytesBefore = 0;
@@ -46,7 +46,7 @@ export class Trail {
   }
 }
 
-export interface Start {
+interface Start {
   trail: Trail;
   /** Files that are done but hold something to try again. */
   revisit: DiskFile[];

@@ -15,7 +15,7 @@ export interface RunOptions {
   signal?: AbortSignal;
 }
 
-export interface Run {
+interface Run {
   items: ConnectorItem[];
   messages: MessageItem[];
   /** Each message as Latin-1 text. */

@@ -5,7 +5,7 @@ import type { Properties } from '../mapi/properties.js';
 import { Tag } from '../mapi/tags.js';
 import { oneLine } from './fields.js';
 
-export interface Person {
+interface Person {
   name: string;
   /** An Internet address, or empty. */
   address: string;
@@ -13,7 +13,7 @@ export interface Person {
   directoryName: string;
 }
 
-export type People = Record<'From' | 'Sender' | 'To' | 'Cc' | 'Bcc', Person[]>;
+type People = Record<'From' | 'Sender' | 'To' | 'Cc' | 'Bcc', Person[]>;
 
 export function isInternetAddress(text: string): boolean {
   return /^(?!\/o=)(?:[^\s@<>()",;:]+|"[^"]+")@[^\s@<>()",;]+$/i.test(text);

@@ -24,6 +24,6 @@ export function readBlock(fd: number, length: number, position: number, { layout
 }
 
 /** MS-PST 5.3: CRC-32 without the inversions before and after. */
-export function checksum(data: Buffer): number {
+function checksum(data: Buffer): number {
   return ~crc32(data, 0xffffffff) >>> 0;
 }

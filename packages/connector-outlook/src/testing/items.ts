@@ -4,9 +4,9 @@ import type { Item } from '../mapi/item.js';
 import { Properties, type Property } from '../mapi/properties.js';
 import { Tag, Type } from '../mapi/tags.js';
 
-export type Values = Partial<Record<keyof typeof Tag, string | number | Buffer | Property>>;
+type Values = Partial<Record<keyof typeof Tag, string | number | Buffer | Property>>;
 
-export function propertiesOf(values: Values): Properties {
+function propertiesOf(values: Values): Properties {
   return new Properties(Object.entries(values).map(([name, value]) => [Tag[name as keyof Values], propertyOf(value)]));
 }
 

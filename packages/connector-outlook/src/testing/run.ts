@@ -24,7 +24,7 @@ export async function fileOf(content: string | Buffer, name = 'file'): Promise<s
   return join(await folderOf({ [name]: content }), name);
 }
 
-export interface RunOptions {
+interface RunOptions {
   cursor?: Json;
   retry?: string[];
   maxMessageBytes?: number;
@@ -32,7 +32,7 @@ export interface RunOptions {
   onItem?(item: ConnectorItem): void;
 }
 
-export interface Run {
+interface Run {
   items: ConnectorItem[];
   messages: MessageItem[];
   /** The reasons. */

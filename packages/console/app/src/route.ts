@@ -3,7 +3,7 @@ import { useMemo, useSyncExternalStore } from 'react';
 export type Params = Record<string, string | undefined>;
 
 /** The place is kept after the #, so the console works at any path, and a query never reaches a server's log. */
-export interface Route {
+interface Route {
   /** `['retention', 'runs']` for `#/retention/runs`. */
   path: string[];
   params: Params;

@@ -57,7 +57,7 @@ export class Telemetry {
   }
 }
 
-export interface Traced {
+interface Traced {
   tenantId?: string;
   isRoot?: boolean;
 }

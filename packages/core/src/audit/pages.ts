@@ -3,7 +3,7 @@ import type { AuditRecord } from '../contracts/records.js';
 import type { AuditWhere } from '../contracts/store.js';
 
 /** An import's entry is a thousand times the size of a read's, so pages are bounded by bytes too. */
-export const PAGE = { limit: 1000, maxBytes: 2 * 1024 * 1024 };
+const PAGE = { limit: 1000, maxBytes: 2 * 1024 * 1024 };
 
 /** Walks the chain in pages, and reads each while the one before is being used. */
 export async function* auditPages(

@@ -31,7 +31,7 @@ const removalSchema = z.object({
   signature: z.string().optional(),
 });
 
-export type Removal = Record<Part, Ranges> & { signature?: string };
+type Removal = Record<Part, Ranges> & { signature?: string };
 
 export function addToRanges(list: Ranges, id: number): void {
   const last = list.at(-1);

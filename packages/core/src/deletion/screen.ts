@@ -17,7 +17,7 @@ export interface Ground {
   runaways?: Runaways;
 }
 
-export interface Screened {
+interface Screened {
   allowed: Judged[];
   refusals: Refusal[];
 }

@@ -80,7 +80,7 @@ async function load(scope: Scope, record: ExtractionRecord, hash: string): Promi
   return undefined;
 }
 
-export interface Completed extends Pick<Derived, 'text'> {
+interface Completed extends Pick<Derived, 'text'> {
   fields: Pick<Derived['fields'], 'isTextCut' | 'attachments'>;
   isPending: boolean;
   /** A file has a text that is not among those loaded. */

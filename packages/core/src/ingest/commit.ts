@@ -25,7 +25,7 @@ const MAX_ATTEMPTS = 5;
 /** A message whose files have more text than this in all is indexed later, from the store. */
 const READY_TEXT_BYTES = 16 * 1024 * 1024;
 
-export interface Batch {
+interface Batch {
   sourceId: string;
   runId: string | null;
   sightings: readonly Sighting[];

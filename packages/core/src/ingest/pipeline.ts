@@ -14,7 +14,7 @@ const BUDGET_BYTES = 4 * BATCH_BYTES;
 const PARCEL_WAIT_MS = 50;
 const BATCH_WAIT_MS = 1000;
 
-export interface Stages<Item, Prepared, Committed> {
+interface Stages<Item, Prepared, Committed> {
   weigh(item: Item): number;
   /** Runs for several parcels at once. */
   prepare(items: Item[]): Promise<Prepared[]>;

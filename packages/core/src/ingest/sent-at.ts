@@ -7,7 +7,7 @@ const YEAR_MS = 365 * DAY_MS;
 /** Clocks differ a little, and new mail is archived within seconds. */
 const CLOCK_SKEW_MS = 10 * 60_000;
 
-export interface Times {
+interface Times {
   date: ParsedDate | undefined;
   receivedTimes: readonly number[];
   /** In order of trust. */

@@ -5,14 +5,14 @@ import { keyOf } from '../hash.js';
 import { listAll } from '../paging.js';
 import { leavesOf, mapLeaves } from '../search/query.js';
 
-export interface ThreadMember {
+interface ThreadMember {
   /** Its present thread; for a new message, its own id. */
   threadId: string;
   isNew: boolean;
   threadKeys: readonly string[];
 }
 
-export interface Threading {
+interface Threading {
   /** The thread that a member's `threadId` has become. */
   resolve(threadId: string): string;
   /** Stored messages that changed thread. They are written, and in the index backlog. */

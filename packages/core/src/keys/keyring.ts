@@ -12,7 +12,7 @@ const KEY_SETTING = 'key';
 const ENCRYPTION_SETTING = 'encryption';
 
 /** `check` tells a key from whatever else a host's `unwrap` might give. */
-export type StoredKey = (WrappedKey & { check: string }) | { destroyedAt: number };
+type StoredKey = (WrappedKey & { check: string }) | { destroyedAt: number };
 
 export interface TenantKeys {
   blobs: Buffer;

@@ -8,7 +8,7 @@ import { readsAttachments } from '../search/query.js';
 import { standingQueries } from './standing.js';
 
 /** The ids of the holds and events that cover a message, and of those whose query has yet to be tried on it. */
-export interface Coverage {
+interface Coverage {
   linked: string[];
   untried: string[];
 }

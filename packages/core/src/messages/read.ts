@@ -32,7 +32,7 @@ export interface ListMessagesOptions extends PageOptions {
 /** The original, byte for byte. The stream fails rather than deliver a damaged chunk. */
 export type Original = Readable & { sizeBytes: number; sha256: string };
 
-export const listSortSchema = z.enum(['archivedAt:desc', 'archivedAt:asc']);
+const listSortSchema = z.enum(['archivedAt:desc', 'archivedAt:asc']);
 
 async function open(scope: Scope, id: string): Promise<{ message: MessageRecord; originals: Originals }> {
   const message = await scope.read((repositories) => requireMessage(scope, repositories, id));

@@ -3,7 +3,7 @@ import { decodeText } from './charset.js';
 import { type Property, PT_OBJECT, PT_UNICODE, readProperties } from './tnef-properties.js';
 
 /** What a winmail.dat holds (MS-OXTNEF). */
-export interface Tnef {
+interface Tnef {
   subject: string | null;
   text: string | null;
   html: string | null;

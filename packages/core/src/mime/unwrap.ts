@@ -5,7 +5,7 @@ import { contentOf, describe, type Part } from './part.js';
 import { decodePart, startOf } from './part-text.js';
 import { isTnef, readTnef } from './tnef.js';
 
-export interface Unwrapped {
+interface Unwrapped {
   /** Not yet read below their own headers. */
   parts: Part[];
   /** The wrapper is damaged, or is a file in its own right, and stays listed. */

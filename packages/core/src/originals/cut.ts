@@ -6,7 +6,7 @@ const MIN_SHARED_BYTES = 16 * 1024;
 /** Lets a reader check each chunk whole before it hands any of it on. */
 const MAX_CHUNK_BYTES = 4 * 1024 * 1024;
 
-export interface Cut {
+interface Cut {
   start: number;
   end: number;
   isBinary: boolean;

@@ -9,7 +9,7 @@ function patienceMs(runaways: number): number {
   return runaways < 5 ? 200 : runaways < 500 ? 10 : 0;
 }
 
-export interface PatternRequest {
+interface PatternRequest {
   pattern: string;
   values: string[];
   runaways: number;

@@ -27,7 +27,7 @@ const buildSchema = z.object({
   isReady: z.boolean(),
 });
 
-export type IndexState = z.infer<typeof stateSchema>;
+type IndexState = z.infer<typeof stateSchema>;
 /** A reindex that has not ended. */
 export type Build = z.infer<typeof buildSchema>;
 

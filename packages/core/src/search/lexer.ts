@@ -1,8 +1,8 @@
 import { MailkeepError } from '../errors.js';
 
-export type Token = { kind: '(' | ')' | 'or' | 'not'; position: number } | TermToken | GroupToken;
+type Token = { kind: '(' | ')' | 'or' | 'not'; position: number } | TermToken | GroupToken;
 
-export interface TermToken {
+interface TermToken {
   kind: 'term';
   position: number;
   /** The name before a colon, if it is an operator's. */
@@ -13,7 +13,7 @@ export interface TermToken {
 }
 
 /** `from:(a OR b)` */
-export interface GroupToken {
+interface GroupToken {
   kind: 'operator';
   position: number;
   operator: string;

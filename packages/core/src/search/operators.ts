@@ -6,7 +6,7 @@ import { wholeTerm } from './address-terms.js';
 import { join } from './query.js';
 import { asPrefix, shorten, termsOf } from './words.js';
 
-export interface Term {
+interface Term {
   value: string;
   isPrefix: boolean;
 }

@@ -6,7 +6,7 @@ import { queryError, tokenize } from './lexer.js';
 import { freeText, OPERATORS } from './operators.js';
 import { join } from './query.js';
 
-export interface QueryLimits {
+interface QueryLimits {
   maxQueryLength: number;
   maxQueryDepth: number;
 }

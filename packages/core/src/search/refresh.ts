@@ -18,7 +18,7 @@ import type { MessageFailure } from './indexer.js';
 
 type Rederived = Omit<Derived, 'fields'> & { fields: Partial<Derived['fields']>; isGuess?: boolean };
 
-export interface Refreshed {
+interface Refreshed {
   documents: SearchDocument[];
   unreadable: MessageFailure[];
 }

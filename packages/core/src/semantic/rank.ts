@@ -18,7 +18,7 @@ const MAX_NAMED = 5000;
 const FUSION_K = 60;
 
 /** Parts the words that say what is meant from the conditions: operators, brackets, and what has a minus. */
-export function splitMeaning(text: string): { meaning: string; conditions: string } {
+function splitMeaning(text: string): { meaning: string; conditions: string } {
   const tokens = tokenize(text, (name) => OPERATORS.has(name));
   const words: string[] = [];
   let conditions = '';
@@ -34,7 +34,7 @@ export function splitMeaning(text: string): { meaning: string; conditions: strin
   return { meaning: words.join(' '), conditions };
 }
 
-export interface Ranking {
+interface Ranking {
   text: string;
   /** The whole query, for the keyword ranking of a hybrid search. */
   keywords: { query: Query; typos?: boolean } | undefined;

@@ -2,7 +2,7 @@ import { Parser } from 'htmlparser2';
 import { Collector } from '../collector.js';
 
 /** Names come without their prefix, so the transitional and the strict namespaces are read alike. */
-export interface XmlHandler {
+interface XmlHandler {
   open(name: string, attributes: Record<string, string>): void;
   close?(name: string): void;
   text?(text: string): void;

@@ -7,7 +7,7 @@ const MAX_ENTRIES = 50_000;
 /** The compression method that WinZip's AES puts in place of the real one. */
 const AES = 99;
 
-export interface ZipEntry {
+interface ZipEntry {
   name: string;
   isEncrypted: boolean;
   record: yauzl.Entry;

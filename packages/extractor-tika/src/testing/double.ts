@@ -4,7 +4,7 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import type { AddressInfo } from 'node:net';
 import { buffer } from 'node:stream/consumers';
 
-export type Answer = (response: ServerResponse, file: Buffer) => unknown;
+type Answer = (response: ServerResponse, file: Buffer) => unknown;
 
 /** Gives back a text file as Tika 4 does, and has no parser for anything else. */
 export const echo: Answer = (response, file) => {

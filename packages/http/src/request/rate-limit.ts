@@ -6,7 +6,7 @@ const WINDOW_MS = 60_000;
 const MAX_CLIENTS = 20_000;
 
 /** Both throw `RATE_LIMITED`. */
-export interface RateLimiter {
+interface RateLimiter {
   countActor(tenantId: string, id: string): void;
   countAddress(ip: string | undefined): void;
 }

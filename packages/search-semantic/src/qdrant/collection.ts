@@ -4,7 +4,7 @@ import { z } from 'zod';
 import type { Method, Service } from '../service.js';
 import { PAYLOAD_INDEXES } from './filter.js';
 
-export interface CollectionState {
+interface CollectionState {
   identity: string;
   /** Also the name of its vector, so that a process with another model cannot write into it. */
   space: string;

@@ -2,7 +2,7 @@ import { crc32 } from 'node:zlib';
 import { refuse, serve } from './serve.js';
 import { loadSpec } from './spec.js';
 
-export const checkOllama = loadSpec('ollama.openapi.yaml');
+const checkOllama = loadSpec('ollama.openapi.yaml');
 const SIZE = 64;
 const CONTEXT = 3000;
 

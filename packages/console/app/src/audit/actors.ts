@@ -2,7 +2,7 @@ import { api } from '../api';
 import { useData } from '../data';
 import { useSession } from '../session';
 
-export interface Actors {
+interface Actors {
   nameOf(id: string): string;
   idOf(name: string): string;
 }

@@ -46,7 +46,7 @@ export function Columns({ label, points }: { label: string; points: Point[] }): 
   );
 }
 
-export interface Share {
+interface Share {
   key: string;
   name: ReactNode;
   value: number;

@@ -4,7 +4,7 @@ export interface Point {
 }
 
 /** A month, counted from the year 0. */
-export interface Month {
+interface Month {
   at: number;
   count: number;
 }

@@ -4,7 +4,7 @@ import { count } from '../format';
 import { useMatches } from '../holds/matches';
 import { Load, Notice } from '../ui/states';
 
-export type Reach = Pick<RetentionPolicy, 'retentionPeriodDays' | 'ageFrom' | 'ingestionScope'>;
+type Reach = Pick<RetentionPolicy, 'retentionPeriodDays' | 'ageFrom' | 'ingestionScope'>;
 
 const DAY_MS = 86_400_000;
 

@@ -13,7 +13,7 @@ export interface Selection {
   hasAttachments?: boolean;
 }
 
-export interface Ranking {
+interface Ranking {
   sort?: SortOrder;
   mode?: SearchMode;
   typos?: boolean;

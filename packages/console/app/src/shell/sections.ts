@@ -3,7 +3,7 @@ import { ChartColumn, CircleUser, Clock, Inbox, type LucideIcon, Scale, ScrollTe
 import { type ComponentType, lazy } from 'react';
 import type { Me } from '../session';
 
-export interface Section {
+interface Section {
   path: string;
   label: string;
   icon: LucideIcon;

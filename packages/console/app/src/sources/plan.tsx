@@ -11,7 +11,7 @@ export const LISTS = [
 ] as const;
 
 /** When a source is read, and what of it, as typed. `when` is one of `SCHEDULES`, `default`, `never` or `cron`. */
-export type Plan = Record<'when' | 'schedule' | 'minAgeDays' | (typeof LISTS)[number][0], string>;
+type Plan = Record<'when' | 'schedule' | 'minAgeDays' | (typeof LISTS)[number][0], string>;
 
 export function planOf(source?: Source): Plan {
   const { schedule, selection = {} } = source ?? {};

@@ -31,7 +31,7 @@ type Kind =
 
 export type Shape = Kind & Pick<Schema, 'title' | 'description' | 'default' | 'secret'>;
 
-export interface Member {
+interface Member {
   name: string;
   shape: Shape;
   isRequired: boolean;
