@@ -1,7 +1,7 @@
-import { parseOptions } from '@mailkeep/core';
 import { z } from 'zod';
-import { type ServiceOptions, service, serviceShape } from '../service.js';
+import type { ServiceOptions } from '../service.js';
 import type { Embeddings } from './embeddings.js';
+import { modelService } from './model-service.js';
 
 /** What `ollama()` takes. The text of mail and of queries is sent to `url`. */
 export interface OllamaOptions extends ServiceOptions {
@@ -11,18 +11,11 @@ export interface OllamaOptions extends ServiceOptions {
   dimensions?: number;
 }
 
-const optionsSchema = z.strictObject({
-  ...serviceShape,
-  model: z.string().min(1),
-  dimensions: z.int().min(1).optional(),
-});
-
 const replySchema = z.object({ embeddings: z.array(z.array(z.number())) });
 
 /** Embeddings from an Ollama server. */
 export function ollama(options: OllamaOptions): Embeddings {
-  const { model, dimensions, apiKey, ...rest } = parseOptions(optionsSchema, options, 'ollama options');
-  const server = service('Ollama', rest, apiKey ? { authorization: `Bearer ${apiKey}` } : {});
+  const { model, dimensions, server } = modelService('Ollama', 'ollama', options);
   return {
     model,
     dimensions,

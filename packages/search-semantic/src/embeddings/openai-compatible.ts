@@ -1,7 +1,8 @@
-import { MailkeepError, parseOptions } from '@mailkeep/core';
+import { MailkeepError } from '@mailkeep/core';
 import { z } from 'zod';
-import { type ServiceOptions, service, serviceShape } from '../service.js';
+import type { ServiceOptions } from '../service.js';
 import type { Embeddings } from './embeddings.js';
+import { modelService } from './model-service.js';
 
 /** What `openAiCompatible()` takes. The text of mail and of queries is sent to `url`. */
 export interface OpenAiCompatibleOptions extends ServiceOptions {
@@ -12,18 +13,11 @@ export interface OpenAiCompatibleOptions extends ServiceOptions {
   dimensions?: number;
 }
 
-const optionsSchema = z.strictObject({
-  ...serviceShape,
-  model: z.string().min(1),
-  dimensions: z.int().min(1).optional(),
-});
-
 const replySchema = z.object({ data: z.array(z.object({ index: z.int(), embedding: z.array(z.number()) })) });
 
 /** Embeddings from an endpoint with the shape of OpenAI's `POST /v1/embeddings`. */
 export function openAiCompatible(options: OpenAiCompatibleOptions): Embeddings {
-  const { model, dimensions, apiKey, ...rest } = parseOptions(optionsSchema, options, 'openAiCompatible options');
-  const server = service('The embedding service', rest, apiKey ? { authorization: `Bearer ${apiKey}` } : {});
+  const { model, dimensions, server } = modelService('The embedding service', 'openAiCompatible', options);
   return {
     model,
     dimensions,
