@@ -4,6 +4,7 @@ import { expect, it } from 'vitest';
 import { open } from './support/archive.js';
 import { scripted, withFile } from './support/mail.js';
 import { allows } from './support/rules.js';
+import { sized } from './support/size.ts';
 
 const ME = `\${user.id}`;
 const MY_ADDRESS = `\${user.email}`;
@@ -207,7 +208,7 @@ it.each([1, 2, 3])(
         await checkDashboard(user, readable);
       },
     );
-    await fc.assert(property, { seed, numRuns: 35 });
+    await fc.assert(property, { seed, numRuns: sized(12, 35) });
     // Rules that allow all or nothing would prove little.
     expect(partial).toBeGreaterThan(12);
     expect((await tenant.verify()).problems).toEqual([]);

@@ -39,7 +39,11 @@ async function missing(path) {
     subject: asciiWords(theirs.subject ?? '').every((word) => termsOf(ours.subject).includes(word)),
     text: asciiWords(theirs.text ?? '').every((word) => words.has(word)),
     files: theirs.attachments.every(
-      ({ content, filename }) => !filename || ours.attachments.some((file) => file.sha256 === sha256(content)),
+      // Core lists what is inside a winmail.dat instead.
+      ({ content, filename, contentType }) =>
+        !filename ||
+        contentType === 'application/ms-tnef' ||
+        ours.attachments.some((file) => file.sha256 === sha256(content)),
     ),
     addresses: ['from', 'to', 'cc'].every((field) =>
       addresses(field).every(

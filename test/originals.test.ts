@@ -6,6 +6,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { blobKeys, folder, open, rawOf, sha256, subjects } from './support/archive.ts';
 import { mail, noise, withFile } from './support/mail.ts';
+import { sized } from './support/size.ts';
 
 describe('originals', () => {
   it('come out as they came in, whatever they hold', async () => {
@@ -32,13 +33,13 @@ describe('originals', () => {
     expect(await archive.verify()).toMatchObject({ ok: true });
   });
 
-  it('share a file: 50 messages with 5 MB take the room of one', async () => {
+  it('share a file: 50 messages with it take the room of one', async () => {
     const { archive } = await open();
-    const file = noise(5_000_000);
+    const file = noise(sized(500_000, 5_000_000));
     const make = (n) => withFile(`copy ${n}`, file, { name: `copy-${n}.pdf`, To: `user${n}@example.com` });
     const ids = [];
     for (let n = 0; n < 50; n++) ids.push((await archive.ingest(make(n))).id);
-    expect((await archive.status()).storedBytes).toBeLessThan(5_600_000);
+    expect((await archive.status()).storedBytes).toBeLessThan(file.length * 1.12);
     for (const [n, id] of ids.entries()) expect(sha256(await rawOf(archive, id))).toBe(sha256(make(n)));
 
     const { content, ...attachment } = await archive.messages.attachment(ids[7], '1');

@@ -5,8 +5,10 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { allEmails, blobKeys, folder, importPaths, open } from './support/archive.ts';
 import { mail, noise, withFile } from './support/mail.ts';
+import { sized } from './support/size.ts';
 
 const COUNT = 300;
+const KILLS = sized(5, 20);
 
 /** Three batches of an mbox, with shared files, threads that merge, and a folder that repeats some of it. */
 function mailFolder() {
@@ -51,15 +53,15 @@ async function contents({ archive, store, blobs }) {
   };
 }
 
-it('gives the same archive after kill -9 at any of 20 moments', { timeout: 600_000 }, async () => {
+it(`gives the same archive after kill -9 at any of ${KILLS} moments`, { timeout: 600_000 }, async () => {
   const path = mailFolder();
   const place = folder();
   const { steps, seen } = await importProcess(place, path);
   const clean = await contents(await open({}, { place }));
   expect(clean).toMatchObject({ found: 20, status: { messages: COUNT, unindexed: 0 } });
 
-  const fractions = fc.sample(fc.noBias(fc.nat(3)), { seed: 1, numRuns: 20 });
-  const moments = fractions.map((quarter, i) => 1 + Math.floor((i / 20) * steps) + quarter / 4);
+  const fractions = fc.sample(fc.noBias(fc.nat(3)), { seed: 1, numRuns: KILLS });
+  const moments = fractions.map((quarter, i) => 1 + Math.floor((i / KILLS) * steps) + quarter / 4);
   let resumed = 0;
   for (const moment of moments) {
     const killed = folder();
@@ -71,7 +73,7 @@ it('gives the same archive after kill -9 at any of 20 moments', { timeout: 600_0
     await opened.archive.close();
     if (run.seen < seen) resumed++;
   }
-  expect(resumed).toBeGreaterThan(3);
+  expect(resumed).toBeGreaterThanOrEqual(KILLS / 5);
 });
 
 it('lets two processes import the same mail while a third reads and writes', async () => {

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { mail } from './support/mail.js';
 import { DAY, openTimed, policy, START, stored, when } from './support/retention.js';
+import { sized } from './support/size.ts';
 
 const word = fc.constantFrom('apple', 'pear', 'plum');
 const mailbox = fc.constantFrom('a@x.y', 'b@x.y');
@@ -210,6 +211,6 @@ it('deletes no message early and keeps none late, whatever happens in whichever 
     }
     expect(await tenant.verify()).toEqual({ ok: true, messages: model.messages.length, problems: [] });
   });
-  await fc.assert(property, { seed: 5, numRuns: Number(process.env.MAILKEEP_TEST_EXAMPLES ?? 30) });
+  await fc.assert(property, { seed: 5, numRuns: sized(12, 100) });
   expect([tally.deleted > 15, tally.held > 15, errors]).toEqual([true, true, []]);
 });

@@ -4,8 +4,11 @@ import { sqlite } from '@mailkeep/store-sqlite';
 import { expect, it, onTestFinished } from 'vitest';
 import { allEmails, folder } from '../support/archive.ts';
 import { SPAM_ASSASSIN } from '../support/corpus.ts';
+import { sized } from '../support/size.ts';
 import { dropStorage, schemaOf } from '../support/storage.js';
 import { mailkeep } from './command.ts';
+
+const SAMPLE = SPAM_ASSASSIN.filter((_, i) => i % sized(6, 1) === 0);
 
 const QUERIES = [
   ...[
@@ -37,15 +40,15 @@ async function opened(plugins) {
   return { archive, store: plugins.store };
 }
 
-it('takes the same 6,046 messages from two processes at once, each once', { timeout: 600_000 }, async () => {
+it('takes the same messages from two processes at once, each once', { timeout: 600_000 }, async () => {
   const url = newUrl();
   await expect(mailkeep(['status', '--data', url])).rejects.toThrow(/no archive in the schema/);
-  const runs = await Promise.all([1, 2].map(() => mailkeep(['import', '--data', url, ...SPAM_ASSASSIN])));
-  expect(runs[0].stored + runs[1].stored).toBe(6046);
-  expect(await mailkeep(['verify', '--data', url])).toEqual({ ok: true, messages: 6046, problems: [] });
+  const runs = await Promise.all([1, 2].map(() => mailkeep(['import', '--data', url, ...SAMPLE])));
+  expect(runs[0].stored + runs[1].stored).toBe(SAMPLE.length);
+  expect(await mailkeep(['verify', '--data', url])).toEqual({ ok: true, messages: SAMPLE.length, problems: [] });
 
   const { archive, store } = await opened(postgres({ url }));
-  expect(new Set((await allEmails(archive)).map((email) => email.storageHashSha256)).size).toBe(6046);
+  expect(new Set((await allEmails(archive)).map((email) => email.storageHashSha256)).size).toBe(SAMPLE.length);
   const ids = (await store.read('default', ({ audit }) => audit.list({ limit: 10_000 }))).map(({ id }) => id);
   expect(ids).toEqual(ids.map((_, i) => i + 1));
   expect(await archive.status()).toMatchObject({ sources: 1, unindexed: 0, blobsAwaitingDeletion: 0 });
@@ -55,14 +58,14 @@ it('answers 20 queries with the same ids as the SQLite archive that it was copie
   timeout: 600_000,
 }, async () => {
   const [dir, url] = [folder(), newUrl()];
-  await mailkeep(['import', '--data', dir, ...SPAM_ASSASSIN]);
+  await mailkeep(['import', '--data', dir, ...SAMPLE]);
   expect(await mailkeep(['copy', '--data', dir, '--to', url])).toEqual({
     tenants: 1,
-    messages: 6046,
+    messages: SAMPLE.length,
     failed: 0,
     failedTenants: [],
   });
-  expect(await mailkeep(['verify', '--data', url])).toEqual({ ok: true, messages: 6046, problems: [] });
+  expect(await mailkeep(['verify', '--data', url])).toEqual({ ok: true, messages: SAMPLE.length, problems: [] });
 
   const both = [await opened(sqlite({ dir })), await opened(postgres({ url }))];
   const idsFor = async ({ archive }, query) => {
@@ -72,11 +75,13 @@ it('answers 20 queries with the same ids as the SQLite archive that it was copie
     }
     return ids;
   };
+  let matching = 0;
   for (const query of QUERIES) {
     const expected = await idsFor(both[0], query);
-    expect(expected.length, query).toBeGreaterThan(0);
+    matching += Number(expected.length > 0);
     expect(await idsFor(both[1], query), query).toEqual(expected);
   }
+  expect(matching).toBeGreaterThanOrEqual(sized(16, QUERIES.length));
   const [original, copied] = await Promise.all(
     both.map(({ store }) => store.read('default', ({ audit }) => audit.list({ limit: 999 }))),
   );

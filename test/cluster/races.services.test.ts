@@ -7,9 +7,10 @@ import { postgres } from '@mailkeep/store-postgres';
 import { expect, it, onTestFinished } from 'vitest';
 import { blobKeys, folder, rawOf } from '../support/archive.js';
 import { mail, noise, withFile } from '../support/mail.js';
+import { sized } from '../support/size.ts';
 import { dropStorage, schemaOf } from '../support/storage.js';
 
-const ROUNDS = Number(process.env.MAILKEEP_TEST_ROUNDS ?? 1000);
+const ROUNDS = sized(150, 1000);
 
 async function twoProcesses() {
   const place = folder();

@@ -8,6 +8,7 @@ import { expect, it, onTestFinished, vi } from 'vitest';
 import { startPostgres, startRedis } from '../../scripts/services/servers.js';
 import { blobKeys, folder, open } from '../support/archive.ts';
 import { mail } from '../support/mail.ts';
+import { sized } from '../support/size.ts';
 import { BIN, mailkeep } from './command.ts';
 import { configure } from './config.js';
 
@@ -69,7 +70,8 @@ it('finishes each import although a worker is killed, PostgreSQL restarts and Re
     // Nothing but the store knows of this run any more.
     'flush and kill': (holder) => flushRedis().then(() => holder.kill('SIGKILL')),
   };
-  for (const [name, fault] of Object.entries(faults)) {
+  const chosen = Object.entries(faults).filter(([name]) => sized(['restart', 'flush and kill'].includes(name), true));
+  for (const [name, fault] of chosen) {
     const { runId } = await mailkeep(['import', mailFolder(name), '--queue', ...CONFIG], env);
     await vi.waitFor(async () => expect((await archive.runs.get(runId)).stored).toBeGreaterThan(0), PATIENCE);
     const [{ lease }] = await read(({ leases }) => leases.get([`job run ${runId}`]));
@@ -83,8 +85,12 @@ it('finishes each import although a worker is killed, PostgreSQL restarts and Re
     expect(await archive.runs.get(runId), name).toMatchObject({ status: 'completed', stored: COUNT, failed: 0 });
   }
 
-  expect(await mailkeep(['verify', ...CONFIG], env)).toEqual({ ok: true, messages: 4 * COUNT, problems: [] });
-  expect((await archive.search('padding', { limit: 0 })).total).toBe(4 * COUNT);
+  expect(await mailkeep(['verify', ...CONFIG], env)).toEqual({
+    ok: true,
+    messages: chosen.length * COUNT,
+    problems: [],
+  });
+  expect((await archive.search('padding', { limit: 0 })).total).toBe(chosen.length * COUNT);
   await vi.waitFor(
     async () => expect((await blobKeys(plugins.blobs)).length).toBe(await read(({ chunks }) => chunks.count())),
     { ...PATIENCE, interval: 1000 },
@@ -92,5 +98,5 @@ it('finishes each import although a worker is killed, PostgreSQL restarts and Re
   for (const { child } of workers) child.kill('SIGTERM');
   expect(
     (await Promise.all(workers.map(({ ended }) => ended))).map(([code, signal]) => String(code ?? signal)).sort(),
-  ).toEqual(['0', 'SIGKILL', 'SIGKILL']);
+  ).toEqual(['0', sized('0', 'SIGKILL'), 'SIGKILL']);
 });

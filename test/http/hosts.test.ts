@@ -76,7 +76,7 @@ describe.each(Object.keys(HOSTS))('through %s', (tenantId) => {
   beforeAll(async () => {
     site = await HOSTS[tenantId](archive, { tenantId, setupToken: SETUP_TOKEN });
     const body = { email: 'ada@example.com', password: 'long enough', first_name: 'Ada', last_name: 'L' };
-    expect(await clientOf(site).get('/auth/status')).toEqual({ needsSetup: true });
+    expect(await clientOf(site).get('/auth/status')).toEqual({ hasAccounts: true, needsSetup: true });
     expect(await statusOf(clientOf(site, 'wrong').post('/auth/setup', { body }))).toBe(401);
     const { accessToken } = await clientOf(site, SETUP_TOKEN).post('/auth/setup', { body });
     expect(await statusOf(clientOf(site, SETUP_TOKEN).post('/auth/setup', { body }))).toBe(403);

@@ -8,11 +8,14 @@ import { nodeListener } from '@mailkeep/http/node';
 import { expect, it } from 'vitest';
 import { schemathesis } from '../../scripts/services/servers.js';
 import { folder, open } from '../support/archive.js';
+import { sized } from '../support/size.ts';
 import { listen } from './support.js';
 import { connector, OPTIONS, populate } from './world.js';
 
 const CHECKS = 'not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance';
-const EXAMPLES = process.env.MAILKEEP_TEST_EXAMPLES ?? '10';
+const EXAMPLES = sized(3, 10);
+/** Coverage sends every edge value of every field, which takes minutes. */
+const PHASES = sized('examples,fuzzing', 'examples,coverage,fuzzing');
 
 it('gives Schemathesis no server error and no reply outside its schema', { timeout: 1_800_000 }, async () => {
   const program = schemathesis();
@@ -30,7 +33,7 @@ it('gives Schemathesis no server error and no reply outside its schema', { timeo
   );
 
   const dir = folder({ 'openapi.json': JSON.stringify(withExamples(openApiDocument(), ids)) });
-  const flags = `--checks ${CHECKS} --max-examples ${EXAMPLES} --phases examples,coverage,fuzzing --seed 1 --generation-database none --suppress-health-check all --no-color`;
+  const flags = `--checks ${CHECKS} --max-examples ${EXAMPLES} --phases ${PHASES} --seed 1 --generation-database none --suppress-health-check all --no-color`;
   const child = spawn(program, ['run', join(dir, 'openapi.json'), '--url', `${url}/api/v1`, ...flags.split(' ')], {
     cwd: dir,
     stdio: ['ignore', 'pipe', 'inherit'],

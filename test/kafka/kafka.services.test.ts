@@ -8,6 +8,7 @@ import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { startKafka } from '../../scripts/services/kafka.js';
 import { open } from '../support/archive.js';
 import { note } from '../support/audit.js';
+import { sized } from '../support/size.ts';
 
 let kafka;
 let topics = 0;
@@ -70,10 +71,12 @@ it("uses the host's producer and serializer, and leaves the producer open", asyn
   expect(producer.closed).toBe(false);
 });
 
-it('delivers 50,000 entries in order, with the broker stopped for a part and the archive killed once', async () => {
+const ENTRIES = sized(10_000, 50_000);
+
+it('delivers many entries in order, with the broker stopped for a part and the archive killed once', async () => {
   const topic = await newTopic();
   const { archive, place } = await open();
-  for (let i = 0; i < 50; i++) await Promise.all(Array.from({ length: 1000 }, () => note(archive, 'a')));
+  for (let i = 0; i < ENTRIES / 1000; i++) await Promise.all(Array.from({ length: 1000 }, () => note(archive, 'a')));
   await archive.close();
 
   const start = () => {
@@ -88,19 +91,19 @@ it('delivers 50,000 entries in order, with the broker stopped for a part and the
     return { child, until };
   };
   const first = start();
-  await first.until((id) => id >= 15_000);
+  await first.until((id) => id >= ENTRIES * 0.3);
   await kafka.whileDown(async () => {
     first.child.send('go on');
     await first.until((last) => last === 'failed');
   });
-  await first.until((id) => id >= 30_000);
+  await first.until((id) => id >= ENTRIES * 0.6);
   first.child.kill('SIGKILL');
   await once(first.child, 'exit');
-  await start().until((id) => id >= 50_000);
+  await start().until((id) => id >= ENTRIES);
 
   const records = await recordsOf(topic);
   const ids = [...new Set(records.map(({ value }) => JSON.parse(value).id))];
-  expect([ids.length, ids.every((id, i) => id === i + 1)]).toEqual([50_000, true]);
-  expect(records.length).toBeGreaterThan(50_000);
+  expect([ids.length, ids.every((id, i) => id === i + 1)]).toEqual([ENTRIES, true]);
+  expect(records.length).toBeGreaterThan(ENTRIES);
   expect(new Set(records.map(({ key, partition }) => `${key} ${partition}`)).size).toBe(1);
 }, 300_000);
