@@ -79,7 +79,10 @@ export function createHandler<Native = unknown>(
     const actor = await actorOf(exchange, native);
     if (!actor) {
       limiter.countAddress(origin.ip);
-      throw new MailkeepError('UNAUTHENTICATED', 'Valid credentials are needed: a login token or an API key.');
+      throw new MailkeepError(
+        'UNAUTHENTICATED',
+        settings.accounts ? 'Valid credentials are needed: a login token or an API key.' : 'Sign in first.',
+      );
     }
     const own = asActor(() => archive.as(actor, origin));
     Object.assign(trace, { actor, tenantId: own.tenantId });

@@ -21,7 +21,7 @@ const PURPOSE = 'key wrapping';
 function secretRequired(): MailkeepError {
   return new MailkeepError(
     'SECRET_REQUIRED',
-    'Encrypted mail, stored credentials and signed checkpoints need a secret, and none was given.',
+    'Encrypted mail, stored credentials and signed checkpoints need a secret. Give createArchive the option secret.',
   );
 }
 

@@ -68,7 +68,9 @@ export function errorBody(error: unknown, { root, request }: Pick<Exchange, 'roo
   const statusCode = error instanceof HttpError ? error.statusCode : (STATUS[code] ?? 500);
   if (!isMailkeepError(error) || statusCode >= 500) {
     if (!request.signal.aborted && code !== 'CLOSED') root.reportError(error, 'A request failed');
-    const message = PUBLIC_MESSAGES[code] ?? 'The server failed. Its log has the cause.';
+    const message =
+      PUBLIC_MESSAGES[code] ??
+      "The server failed. The archive's logger and error event have the cause, if the host has set one up.";
     return { status: 'error', statusCode, message, errors: null, code };
   }
   const { message } = error;
