@@ -35,7 +35,7 @@ export interface ConnectorCapabilities {
   exactBytes?: boolean;
 }
 
-export interface ReadOptions {
+interface ReadOptions {
   cursor?: Json;
   retry?: readonly string[];
   maxMessageBytes?: number;

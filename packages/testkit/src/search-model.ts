@@ -10,7 +10,7 @@ import fc from 'fast-check';
 import { comparison, conditions, SEED, sampleFields } from './arbitraries.js';
 import { uuid } from './fixture.js';
 
-export const FIELDS: TextField[] = ['body', 'subject', 'from', 'to', 'cc', 'bcc', 'filename', 'attachment'];
+const FIELDS: TextField[] = ['body', 'subject', 'from', 'to', 'cc', 'bcc', 'filename', 'attachment'];
 
 /** Among them what an engine might stem, stop, fold, split or take for an operator. */
 const TERMS = [
