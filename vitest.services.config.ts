@@ -21,6 +21,7 @@ export default defineConfig({
       },
       { test: { ...common, name: 'dovecot', include: ['test/dovecot/*.services.test.ts'] } },
       { test: { ...common, name: 'openapi', include: ['test/http/*.services.test.ts'] } },
+      { test: { ...common, name: 'packing', include: ['test/packing/*.services.test.ts'] } },
       { test: { ...common, name: 'cluster', include: ['test/cluster/*.services.test.ts'] } },
       {
         test: {

@@ -30,6 +30,7 @@ const SUITES = {
   dovecot: [],
   core: ['postgres'],
   openapi: [],
+  packing: [],
   cluster: ['postgres', 's3'],
 };
 
