@@ -210,6 +210,7 @@ describe('a label', () => {
       appliedEmailCount: 1,
     });
     expect(await labels.delete(id)).toEqual({ action: 'disabled' });
+    await expect(labels.delete(id, { expect: 'disabled' })).rejects.toMatchObject(CONFLICT);
     await expect(labels.apply(id, other.id)).rejects.toMatchObject(CONFLICT);
     expect([(await run()).deleted, await labels.of(mail.id)]).toMatchObject([
       0,
@@ -248,6 +249,17 @@ describe('a label', () => {
 });
 
 describe('a run', () => {
+  it.each([
+    [undefined, 1, 'awaiting_approval'],
+    [1, 5, 'awaiting_approval'],
+    [5, 2, 'completed'],
+  ])('of 2 expired, with the thresholds %s and %s of its own, is %s', async (host, approvalThreshold, status) => {
+    const { archive, add } = await openTimed({ retention: { approvalThreshold: host } });
+    await archive.retention.policies.create(policy(5));
+    await Promise.all([add('a', 9), add('b', 9)]);
+    expect(await archive.retention.run({ approvalThreshold })).toMatchObject({ status });
+  });
+
   it('above the threshold waits, and then deletes only what was reported and is still expired', async () => {
     const { archive, add } = await openTimed({ retention: { approvalThreshold: 3 } });
     const { retention, holds } = archive;
@@ -365,7 +377,8 @@ it("erases one person's mail as far as nothing requires it, and says why the res
   const [invoice, held] = [await add('invoice', 9, { mailbox: email }), await add('held', 9, { mailbox: email })];
   await holds.apply((await holds.create({ name: 'Suit' })).id, held.id);
   expect(await retention.erase({ email, include: ['sent'], dryRun: true })).toMatchObject({ matched: 1, deleted: 0 });
-  const { kept, ...counts } = await retention.erase({ email: email.toUpperCase() });
+  await expect(retention.erase({ email, maxDeleted: 2 })).rejects.toMatchObject(CONFLICT);
+  const { kept, ...counts } = await retention.erase({ email: email.toUpperCase(), maxDeleted: 3 });
   expect(counts).toMatchObject({ matched: 5, deleted: 3 });
   expect(Object.fromEntries(kept.map(({ id, reason }) => [id, reason]))).toEqual({
     [invoice.id]: expect.stringContaining('until 2030-04-01'),

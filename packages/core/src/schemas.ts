@@ -20,6 +20,7 @@ export { holdChangesSchema, newHoldSchema } from './holds/holds.js';
 export { placesSchema } from './messages/places.js';
 export { newEventSchema } from './retention/events.js';
 export { emailMetadataSchema } from './retention/explain.js';
+export { labelDeletionSchema } from './retention/labels.js';
 export { newPolicySchema, periodSchema as newLabelSchema } from './retention/policies.js';
 export { searchFiltersSchema } from './search/filters.js';
 export { systemSettingsSchema } from './settings/system.js';

@@ -43,7 +43,13 @@ describe.concurrent('search', () => {
 
   it('goes on from a cursor, and refuses a wrong one', async () => {
     const { json } = await work.run('search --limit 3 --json');
-    expect(json).toEqual({ total: 4, hits: expect.any(Array), nextCursor: expect.any(String), unindexed: 0, unextracted: 0 });
+    expect(json).toEqual({
+      total: 4,
+      hits: expect.any(Array),
+      nextCursor: expect.any(String),
+      unindexed: 0,
+      unextracted: 0,
+    });
     expect(subjects((await work.run(`search --cursor ${json.nextCursor} --json`)).json.hits)).toEqual(['Invoice']);
     expect((await work.run('search --cursor nonsense')).status).toBe(2);
   });

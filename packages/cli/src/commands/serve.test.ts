@@ -77,6 +77,14 @@ it('serve has the console, and prints a link that signs in once', async () => {
   expect((await send('POST', '/auth/one-time', '', { token })).status).toBe(401);
 });
 
+it('serve makes its sign-in link for the same user each time, and ends the last one', async () => {
+  const tokenOf = ({ printed }) => /token=(\S+)/.exec(printed)[1];
+  const [first, second] = [await serve('--sign-in-link'), await serve('--sign-in-link')];
+  expect((await second.send('POST', '/auth/one-time', '', { token: tokenOf(first) })).status).toBe(401);
+  const { accessToken } = await (await second.send('POST', '/auth/one-time', '', { token: tokenOf(second) })).json();
+  expect(await (await second.send('GET', '/users', accessToken)).json()).toHaveLength(1);
+});
+
 it('key create names the roles when given one that is not there', async () => {
   const { status, stderr } = await work.run('key create --role admin');
   expect([status, stderr]).toEqual([1, expect.stringContaining('super-admin, end-user, auditor, own-mailbox')]);

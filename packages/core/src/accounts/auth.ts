@@ -15,7 +15,7 @@ export interface Auth {
   setup(user: FirstUser, origin?: Origin): Promise<Login>;
   /** Rejects with `UNAUTHENTICATED`, or after too many wrong passwords with `RATE_LIMITED`. */
   login(credentials: { email: string; password: string }, origin?: Origin): Promise<Login>;
-  /** A token for a sign-in link. It works once, within an hour. */
+  /** A token for a sign-in link. It works once, within an hour, and replaces the user's last one. */
   issueOneTimeToken(userId: string, origin?: Origin): Promise<{ token: string; expiresAt: string }>;
   loginOnce(token: string, origin?: Origin): Promise<Login>;
   /** Logs in a person whom the host has verified at an identity provider, and makes or updates their user. */

@@ -6,7 +6,7 @@ import { sha256 } from '../hash.js';
 import { findById } from '../ids.js';
 import { parseOptions } from '../parse-options.js';
 import { isoTime } from '../time.js';
-import { isLive, issueCredential } from './credentials.js';
+import { isLive, issueCredential, revokeCredentials } from './credentials.js';
 import { type Login, openLogin } from './login.js';
 
 const LIFETIME_MS = 60 * 60_000;
@@ -15,6 +15,7 @@ export function issueOneTimeToken(scope: Scope, userId: string): Promise<{ token
   const expiresAt = scope.now() + LIFETIME_MS;
   return scope.write(async (repositories) => {
     await findById(repositories.users, 'user', userId);
+    await revokeCredentials(repositories, userId, ({ kind }) => kind === 'once');
     const { token } = await issueCredential(scope, repositories, {
       kind: 'once',
       userId,

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import type { Scope } from '../archive/kernel.js';
 import { taskShape } from '../archive/progress.js';
 import { recordAudit } from '../audit/chain.js';
+import { MailkeepError } from '../errors.js';
 import { pastedAddressField } from '../fields.js';
 import type { Filter } from '../filter/filter.js';
 import { sha256 } from '../hash.js';
@@ -23,6 +24,8 @@ export interface ErasureRequest {
   include?: readonly ('mailbox' | 'sent' | 'received')[];
   /** Deletes nothing, and gives what would happen. */
   dryRun?: boolean;
+  /** If more would go, such as more than a dry run found, it is a `CONFLICT` and nothing is deleted. */
+  maxDeleted?: number;
   signal?: AbortSignal;
 }
 
@@ -49,11 +52,12 @@ export const erasureSchema = z.strictObject({
     .readonly()
     .optional(),
   dryRun: z.boolean().optional(),
+  maxDeleted: z.int().min(0).optional(),
 });
 
 export async function erase(scope: Scope, request: ErasureRequest): Promise<ErasureResult> {
   const checked = parseOptions(erasureSchema.extend({ signal: taskShape.signal }), request, 'erasure request');
-  const { email, include = ['mailbox', 'sent', 'received'], dryRun = false } = checked;
+  const { email, include = ['mailbox', 'sent', 'received'], dryRun = false, maxDeleted = Infinity } = checked;
   const erasureId = uuidv7();
   const target = { targetType: 'SystemEvent', targetId: erasureId } as const;
   if (!dryRun) requireDeletionOn(scope, target, { reason: 'Erasure' });
@@ -70,6 +74,13 @@ export async function erase(scope: Scope, request: ErasureRequest): Promise<Eras
     { dryRun },
   );
   const { matched } = plan;
+  const erasable = matched - plan.refusals.length;
+  if (erasable > maxDeleted) {
+    throw new MailkeepError(
+      'CONFLICT',
+      `${erasable} messages would be erased, and the most is ${maxDeleted}. Make another dry run.`,
+    );
+  }
   // The address itself would outlive the erasure.
   const details = {
     action: 'Erasure',

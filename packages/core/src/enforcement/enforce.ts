@@ -31,10 +31,17 @@ import { LIFECYCLE_WORKER, NO_COUNTS, type State, stateOf } from './run.js';
 export interface RetentionRunOptions extends TaskOptions<RetentionRun> {
   /** Deletes nothing, and reports what a run would delete. */
   dryRun?: boolean;
+  /** With more expired messages, such as more than a dry run found, it awaits approval. It only lowers the archive's own. */
+  approvalThreshold?: number;
 }
 
+type RunRequest = Pick<RetentionRunOptions, 'dryRun' | 'approvalThreshold'>;
+
 /** Checks what `retention.start` takes. */
-export const runRequestSchema = z.strictObject({ dryRun: z.boolean().optional() });
+export const runRequestSchema = z.strictObject({
+  dryRun: z.boolean().optional(),
+  approvalThreshold: z.int().min(0).optional(),
+});
 
 const JOB = { settings: {}, attempts: 0 };
 
@@ -47,8 +54,9 @@ export async function enforce(given: Scope, start: RunRecord, options?: TaskOpti
   let run = stateOf(start).phase === 'evaluating' ? await evaluateAll(scope, start, runaways, onCommit) : start;
   if (stateOf(run).dryRun) return { status: 'completed', error: null };
   if (stateOf(run).phase === 'evaluated') {
-    const { approvalThreshold = Infinity } = scope.retention;
-    if ((run.counts.expired ?? 0) > approvalThreshold) return { status: 'awaiting_approval', error: null };
+    const thresholds = [scope.retention.approvalThreshold, stateOf(run).approvalThreshold];
+    if (thresholds.some((most = Infinity) => (run.counts.expired ?? 0) > most))
+      return { status: 'awaiting_approval', error: null };
     run = await scope.write((repositories) => advanceRun(scope, repositories, run.id, toDeleting));
   }
   await deleteExpired(scope, run, runaways, onCommit);
@@ -63,9 +71,9 @@ function toDeleting(run: RunRecord): { state: State } {
 export function beginRetention(
   scope: Scope,
   repositories: Repositories,
-  { dryRun = false, isQueued = true },
+  { dryRun = false, approvalThreshold, isQueued = true }: RunRequest & { isQueued?: boolean },
 ): Promise<RunRecord> {
-  const state: State = { dryRun, phase: 'evaluating', after: null };
+  const state: State = { dryRun, approvalThreshold, phase: 'evaluating', after: null };
   return beginRun(scope, repositories, {
     kind: 'retention',
     sourceId: null,
@@ -76,18 +84,15 @@ export function beginRetention(
 }
 
 export async function runRetention(scope: Scope, options: RetentionRunOptions = {}): Promise<RetentionRun> {
-  const { dryRun } = parseOptions(runRequestSchema.extend(taskShape), options, 'retention options');
+  const request = parseOptions(runRequestSchema.extend(taskShape), options, 'retention options');
   await closeAbandonedRuns(scope);
-  const run = await scope.write((repositories) => beginRetention(scope, repositories, { dryRun, isQueued: false }));
+  const run = await scope.write((repositories) => beginRetention(scope, repositories, { ...request, isQueued: false }));
   return attendRun<RetentionRun>(scope, run.id, (own) => enforce(own, run, options));
 }
 
-export async function startRetention(
-  scope: Scope,
-  options: Pick<RetentionRunOptions, 'dryRun'> = {},
-): Promise<RetentionRun> {
-  const { dryRun } = parseOptions(runRequestSchema, options, 'retention options');
-  const run = await scope.write((repositories) => beginRetention(scope, repositories, { dryRun }));
+export async function startRetention(scope: Scope, options: RunRequest = {}): Promise<RetentionRun> {
+  const request = parseOptions(runRequestSchema, options, 'retention options');
+  const run = await scope.write((repositories) => beginRetention(scope, repositories, request));
   await dispatchRun(scope, run.id);
   return toRun<RetentionRun>(scope, run);
 }

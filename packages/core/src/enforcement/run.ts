@@ -12,6 +12,7 @@ export type Counts = typeof NO_COUNTS;
 /** A retention run first writes its whole report, and then deletes what that lists. */
 export type State = {
   dryRun: boolean;
+  approvalThreshold?: number;
   /** `pruned`: its report is gone. */
   phase: 'evaluating' | 'evaluated' | 'deleting' | 'pruned';
   /** The last message that the phase has dealt with. */

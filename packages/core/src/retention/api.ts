@@ -31,7 +31,7 @@ export interface RetentionApi {
   /** Deletes what has expired, whether `enableDeletion` is set or not. Resolves when the run has ended or awaits approval. */
   run(options?: RetentionRunOptions): Promise<RetentionRun>;
   /** The same in the background, where it survives the loss of its worker. Follow it with `runs.get`. */
-  start(options?: Pick<RetentionRunOptions, 'dryRun'>): Promise<RetentionRun>;
+  start(options?: Pick<RetentionRunOptions, 'dryRun' | 'approvalThreshold'>): Promise<RetentionRun>;
   /** Newest first. */
   runs(options?: PageOptions): Promise<Page<RetentionRun>>;
   /** Lets a run delete what its report lists, as far as that is still expired. Without `wait`, in the background. */

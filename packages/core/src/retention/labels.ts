@@ -1,4 +1,5 @@
 import { v7 as uuidv7 } from 'uuid';
+import { z } from 'zod';
 import type { Scope } from '../archive/kernel.js';
 import type { Method } from '../archive/method.js';
 import { appendAudit } from '../audit/chain.js';
@@ -36,8 +37,11 @@ export interface Labels {
   create(label: NewLabel): Promise<Label>;
   /** `CONFLICT` for the period of a label that is in use. */
   update(id: string, changes: Partial<NewLabel>): Promise<Label>;
-  /** A label in use is only disabled, and goes on governing its mail. Deleting it again takes it off that mail. */
-  delete(id: string): Promise<{ action: 'deleted' | 'disabled' }>;
+  /**
+   * A label in use is only disabled, and goes on governing its mail. Deleting it again takes it off that mail.
+   * With `expect`, it is a `CONFLICT` if the other of the two would happen.
+   */
+  delete(id: string, options?: { expect?: 'deleted' | 'disabled' }): Promise<{ action: 'deleted' | 'disabled' }>;
   of(emailId: string): Promise<MessageLabel | null>;
   /**
    * Replaces any other label. Needs `delete:archive` on the message. Except for a super admin, a change that leaves it
@@ -108,11 +112,23 @@ function updateLabel(scope: Scope, id: string, input: Partial<NewLabel>): Promis
   });
 }
 
-function deleteLabel(scope: Scope, id: string): ReturnType<Labels['delete']> {
+/** Checks the options of `retention.labels.delete`. */
+export const labelDeletionSchema = z.strictObject({ expect: z.enum(['deleted', 'disabled']).optional() });
+
+function deleteLabel(
+  scope: Scope,
+  id: string,
+  options: Parameters<Labels['delete']>[1] = {},
+): ReturnType<Labels['delete']> {
+  const { expect } = parseOptions(labelDeletionSchema, options, 'options');
   return scope.write(async (repositories) => {
     const before = await findById(repositories.labels, 'label', id);
     const label = await toLabel(repositories, before);
-    if (label.appliedEmailCount > 0 && !label.isDisabled) {
+    const action = label.appliedEmailCount > 0 && !label.isDisabled ? 'disabled' : 'deleted';
+    if (expect && expect !== action) {
+      throw new MailkeepError('CONFLICT', `The label has changed, and would now be ${action}. Look at it again.`);
+    }
+    if (action === 'disabled') {
       const after = { ...before, isDisabled: true };
       await repositories.labels.put([after]);
       await appendAudit(scope, repositories, [eventOf('UPDATE', id, changesBetween(before, after))]);

@@ -1,4 +1,4 @@
-import { newLabelSchema } from '@mailkeep/core/schemas';
+import { labelDeletionSchema, newLabelSchema } from '@mailkeep/core/schemas';
 import { z } from 'zod';
 import { route } from '../route.js';
 import { anyId, note } from '../schemas/common.js';
@@ -41,8 +41,9 @@ export const labelRoutes = [
     name: 'deleteLabel',
     summary: 'Delete a label. One that is in use is first only disabled',
     access: 'manage:all',
+    query: labelDeletionSchema,
     reply: z.object({ action: z.enum(['deleted', 'disabled']) }),
-    handle: ({ archive, params }) => archive.retention.labels.delete(params.id),
+    handle: ({ archive, params, query }) => archive.retention.labels.delete(params.id, query),
   }),
   route('GET', `${RETENTION}/email/{emailId}/label`, {
     name: 'getEmailLabel',

@@ -97,7 +97,7 @@ export function UserForm({ user, onClose }: { user?: User; onClose(): void }): R
         </Field>
       </div>
       <Field label="Email address" hint={user ? undefined : 'A service user, which only has API keys, needs none.'}>
-        <input {...text('email')} type="email" autoComplete="off" />
+        <input {...text('email')} type="email" autoComplete="off" required={Boolean(user?.email)} />
       </Field>
       {!user?.isExternal && (
         <Field

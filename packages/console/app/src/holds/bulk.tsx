@@ -73,7 +73,7 @@ export function BulkApply({ id }: { id: string }): ReactNode {
       {isTried && apply.isSuccess ? (
         <Notice tone="good">
           Added {count(apply.data.emailsLinked, 'message')} to the hold.
-          {apply.data.emailsLinked < preview.matches.total && ' It already had the other matches.'}
+          {apply.data.emailsLinked < preview.matches.total && ' The other matches were in it already, or are gone.'}
         </Notice>
       ) : preview?.of === values ? (
         <Offer matches={preview.matches} isBusy={apply.isPending} onApply={() => apply.mutate(preview)} />

@@ -1,5 +1,5 @@
 import type { SearchFilters, SearchPage } from '@mailkeep/core';
-import type { UseQueryResult } from '@tanstack/react-query';
+import { type UseQueryResult, useIsFetching } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { api } from '../api';
 import { useData } from '../data';
@@ -9,7 +9,7 @@ import { Notice } from '../ui/states';
 export type Filters = Omit<SearchFilters, 'folders'>;
 export type Matches = Pick<SearchPage, 'total' | 'unindexed' | 'unextracted'>;
 
-export const MATCHES_KEY = ['matches'];
+const MATCHES_KEY = ['matches'];
 
 /** Addresses or extensions, as they are typed or pasted. */
 export function listOf(text: string): string[] {
@@ -26,6 +26,11 @@ export function useMatches(query: string, filters?: Filters): UseQueryResult<Mat
     staleTime: 'static',
     gcTime: 0,
   });
+}
+
+/** A step that says what it will affect waits for the count. */
+export function useIsCounting(): boolean {
+  return useIsFetching({ queryKey: MATCHES_KEY }) > 0;
 }
 
 /** Why a count may be too low. */

@@ -18,19 +18,20 @@ export function Erasure(): ReactNode {
   const { values, text, check } = useFields({ email: '', mailbox: true, sent: true, received: true });
   const [last, setLast] = useState<{ of: typeof values; result: ErasureResult }>();
   const include = PARTS.filter((part) => values[part]);
-  async function erase(dryRun: boolean): Promise<void> {
-    const result = await api.post(`${RETENTION}/erasures`, { body: { email: values.email, include, dryRun } });
+  async function erase(how: { dryRun: true } | { maxDeleted: number }): Promise<void> {
+    const result = await api.post(`${RETENTION}/erasures`, { body: { email: values.email, include, ...how } });
     setLast({ of: values, result });
   }
   // A dry run vouches only for the request that it was made with.
   const result = last?.of === values ? last.result : undefined;
   const erasable = result?.dryRun ? result.matched - result.kept.length : 0;
   const confirm = result && erasable > 0 && features.deletion && (
-    <Confirm label="Erase" title={`Erase ${count(erasable, 'message')}?`} onConfirm={() => erase(false)}>
-      <p>
-        This mail of {values.email} is deleted for good, and is not imported again. Mail that has arrived since the dry
-        run goes too. Backups are not changed.
-      </p>
+    <Confirm
+      label="Erase"
+      title={`Erase ${count(erasable, 'message')}?`}
+      onConfirm={() => erase({ maxDeleted: erasable })}
+    >
+      <p>This mail of {values.email} is deleted for good, and is not imported again. Backups are not changed.</p>
       {result.kept.length > 0 && <p>{count(result.kept.length, 'message')} must stay.</p>}
     </Confirm>
   );
@@ -39,7 +40,7 @@ export function Erasure(): ReactNode {
       {!features.deletion && <Notice>Deletion is switched off in this archive, so only a dry run is possible.</Notice>}
       <div className="cards retention-pair">
         <Card title="Request">
-          <Form submitLabel="Dry run" isDisabled={include.length === 0} onSubmit={() => erase(true)}>
+          <Form submitLabel="Dry run" isDisabled={include.length === 0} onSubmit={() => erase({ dryRun: true })}>
             <Field label="Email address">
               <input {...text('email')} inputMode="email" autoComplete="off" required />
             </Field>

@@ -56,13 +56,14 @@ function Actions({ label }: { label: Label }): ReactNode {
       : isDisabled
         ? ['Delete', `It is taken off ${messages}. The policies then decide, and the next run may delete that mail.`]
         : ['Disable', `It can no longer be set, but goes on governing ${messages}. This cannot be undone.`];
+  const expect = verb === 'Disable' ? 'disabled' : 'deleted';
   return (
     <>
       <Opener label="Edit">{(close) => <LabelForm label={label} onClose={close} />}</Opener>
       <Confirm
         label={verb}
         title={`${verb} “${name}”?`}
-        onConfirm={() => api.delete(`${RETENTION}/labels/{id}`, { params: { id } })}
+        onConfirm={() => api.delete(`${RETENTION}/labels/{id}`, { params: { id }, query: { expect } })}
       >
         <p>{effect}</p>
       </Confirm>

@@ -2,6 +2,7 @@ import type { RetentionPolicy } from '@mailkeep/core';
 import type { ReactNode } from 'react';
 import { api } from '../api';
 import { count, formatPeriod } from '../format';
+import { useIsCounting } from '../holds/matches';
 import { Confirm, Opener } from '../ui/dialog';
 import { Noted } from '../ui/noted';
 import { Card } from '../ui/page';
@@ -78,17 +79,24 @@ function Actions({ policy, all }: { policy: RetentionPolicy; all: RetentionPolic
       {heirs.length > 0 && <Exposure policies={heirs} />}
     </>
   );
+  const isCounting = useIsCounting();
   return (
     <>
       <Opener label="Edit">{(close) => <PolicyForm policy={policy} all={all} onClose={close} />}</Opener>
       <Confirm
         label={toggle}
+        isWaiting={isCounting}
         title={`${toggle} “${name}”?`}
         onConfirm={() => api.put(path, { params: { id }, body: { isEnabled: !isActive } })}
       >
         {isActive ? withdrawal : <Exposure policies={[policy]} />}
       </Confirm>
-      <Confirm label="Delete" title={`Delete “${name}”?`} onConfirm={() => api.delete(path, { params: { id } })}>
+      <Confirm
+        label="Delete"
+        isWaiting={isCounting}
+        title={`Delete “${name}”?`}
+        onConfirm={() => api.delete(path, { params: { id } })}
+      >
         {isActive ? withdrawal : <p>It is off, so no message is affected.</p>}
       </Confirm>
     </>

@@ -1,6 +1,5 @@
-import { useIsFetching } from '@tanstack/react-query';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
-import { MATCHES_KEY } from '../holds/matches';
+import { useIsCounting } from '../holds/matches';
 import { Dialog } from '../ui/dialog';
 import { Form } from '../ui/form';
 
@@ -23,7 +22,7 @@ export function ReviewedDialog(props: Props): ReactNode {
   const [reviewed, setReviewed] = useState<string>();
   const isShown = Boolean(effect) && reviewed === JSON.stringify(draft);
   const isReady = isShown || !effect;
-  const isCounting = useIsFetching({ queryKey: MATCHES_KEY }) > 0;
+  const isCounting = useIsCounting();
   const place = useRef<HTMLDivElement>(null);
   useEffect(() => {
     if (isShown && !isCounting) place.current?.scrollIntoView();

@@ -28,7 +28,7 @@ export function Runs(): ReactNode {
   const runs = useData(['retention', 'runs', query], () => api.get(`${RETENTION}/runs`, { query }), {
     refetchInterval: ({ state }) => (state.data?.items.some(({ status }) => status === 'running') ? POLL_MS : false),
   });
-  const dryRun = useAction(() => startRun(true));
+  const dryRun = useAction(() => startRun({ dryRun: true }));
   const actions = (
     <>
       <Opener label="Run now" className="careful">

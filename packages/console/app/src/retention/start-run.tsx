@@ -9,8 +9,8 @@ import { Load, Notice } from '../ui/states';
 import { RunProgress, useRun } from './run-state';
 import { RETENTION } from './tab';
 
-export async function startRun(dryRun: boolean): Promise<void> {
-  const { runId } = await api.post(`${RETENTION}/runs`, { body: { dryRun } });
+export async function startRun(body: { dryRun: true } | { approvalThreshold: number }): Promise<void> {
+  const { runId } = await api.post(`${RETENTION}/runs`, { body });
   go(`retention/runs/${runId}`);
 }
 
@@ -37,7 +37,7 @@ function Question({ trialId, onClose }: { trialId: string; onClose(): void }): R
           submitLabel="Start the run"
           isDestructive
           isDisabled={status !== 'completed'}
-          onSubmit={() => startRun(false)}
+          onSubmit={() => startRun({ approvalThreshold: expired })}
           onCancel={onClose}
         >
           {status === 'running' ? (

@@ -15,7 +15,10 @@ export interface Results {
   first: UseQueryResult<SearchPage>;
   rows: number;
   pageQuery(page: number): UseQueryOptions<SearchPage>;
+  /** The hit that the list shows there. */
   hitAt(index: number): Promise<Hit | undefined>;
+  /** Where a hit is now. New mail may have moved it from where it was. */
+  placeOf(id: string, was: number): number;
 }
 
 export function useResults(params: Params, isEnabled: boolean): Results {
@@ -32,8 +35,13 @@ export function useResults(params: Params, isEnabled: boolean): Results {
     first,
     rows: Math.min(first.data?.total ?? 0, MAX_ROWS),
     pageQuery,
+    placeOf(id, was) {
+      const page = Math.floor(was / PAGE_SIZE);
+      const found = queries.getQueryData<SearchPage>(pageQuery(page).queryKey)?.hits.findIndex((hit) => hit.id === id);
+      return found === undefined || found < 0 ? was : page * PAGE_SIZE + found;
+    },
     async hitAt(index) {
-      const page = await queries.fetchQuery(pageQuery(Math.floor(index / PAGE_SIZE)));
+      const page = await queries.ensureQueryData(pageQuery(Math.floor(index / PAGE_SIZE)));
       return page.hits[index % PAGE_SIZE];
     },
   };

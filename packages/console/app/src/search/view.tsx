@@ -20,7 +20,7 @@ export default function SearchView(): ReactNode {
   const results = useResults(params, maySearch);
   const [error, setError] = useState<Error | null>(null);
   const { id } = params;
-  const at = id && /^\d+$/.test(params.at ?? '') ? Number(params.at) : undefined;
+  const at = id && /^\d+$/.test(params.at ?? '') ? results.placeOf(id, Number(params.at)) : undefined;
 
   const open = (index: number): void => {
     setError(null);

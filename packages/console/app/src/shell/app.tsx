@@ -33,7 +33,7 @@ export function App(): ReactNode {
       </main>
     );
   }
-  if (!session.data || (path[0] === 'sign-in' && params.token)) return <Entrance />;
+  if (!session.data || (path[0] === 'sign-in' && params.token)) return <Entrance isSignedIn={Boolean(session.data)} />;
   return (
     <SessionContext value={session.data}>
       <Frame key={id} />

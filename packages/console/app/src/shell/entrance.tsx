@@ -13,7 +13,7 @@ function enter(): void {
   location.reload();
 }
 
-export function Entrance(): ReactNode {
+export function Entrance({ isSignedIn }: { isSignedIn: boolean }): ReactNode {
   const { path, params } = useRoute();
   const ways = useData(['ways to sign in'], async () => {
     const [status, providers] = await Promise.all([api.get('/auth/status'), api.get('/auth/providers')]);
@@ -25,6 +25,11 @@ export function Entrance(): ReactNode {
       <div className="card stack">
         <Brand />
         {path[0] === 'sign-in' && params.token && <OneTime token={params.token} />}
+        {isSignedIn && (
+          <button type="button" onClick={enter}>
+            Stay signed in
+          </button>
+        )}
         <Load query={ways}>
           {({ hasAccounts, needsSetup, providers }) => (
             <>

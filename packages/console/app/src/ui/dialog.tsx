@@ -78,16 +78,25 @@ interface ConfirmProps {
   /** The question, such as "Delete this policy?" */
   title: string;
   onConfirm(): Promise<unknown>;
+  /** While what it will affect is not yet known. */
+  isWaiting?: boolean;
   /** What it will affect. */
   children: ReactNode;
 }
 
 /** A button for a destructive step, which asks first. */
-export function Confirm({ label, title, onConfirm, children }: ConfirmProps): ReactNode {
+export function Confirm({ label, title, onConfirm, isWaiting, children }: ConfirmProps): ReactNode {
   return (
     <Opener label={label} className="careful">
       {(close) => (
-        <FormDialog title={title} submitLabel={label} isDestructive onSubmit={onConfirm} onClose={close}>
+        <FormDialog
+          title={title}
+          submitLabel={label}
+          isDestructive
+          isDisabled={isWaiting}
+          onSubmit={onConfirm}
+          onClose={close}
+        >
           {children}
         </FormDialog>
       )}
