@@ -1,9 +1,9 @@
-// Times the verification of a million audit entries, in SQLite. See docs/performance.md.
+// Times the verification of a million audit entries, in SQLite.
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { createArchive } from '@mailkeep/core';
 import { sqlite } from '@mailkeep/store-sqlite';
-import { check, mailkeep, mb, row, withWorkFolder } from './measure.js';
+import { check, mailkeep, mb, row } from './measure.js';
 
 // For the commands too.
 process.env.MAILKEEP_SECRET = 'only for the benchmark';
@@ -28,7 +28,7 @@ function verify(label, target, ...args) {
   row(`${label}, ${result.verified} entries`, `${seconds.toFixed(1)} s, ${mb(peakBytes)}`, target);
 }
 
-await withWorkFolder(async (work) => {
+export default async function (work) {
   const data = ['--data', join(work, 'data')];
   for (const total of [250_000, 1_000_000]) {
     await fill(data[1], total);
@@ -38,4 +38,4 @@ await withWorkFolder(async (work) => {
   const { seconds, peakBytes } = mailkeep('audit', 'export', '--out', file, ...data);
   row(`Export, ${mb(statSync(file).size)}`, `${seconds.toFixed(1)} s, ${mb(peakBytes)}`);
   verify('Verify the export', '', file, '--public-key', mailkeep('audit', 'checkpoint', ...data).result.publicKey);
-});
+}

@@ -7,6 +7,11 @@ const data = join(
   'data',
 );
 
+export function sampleTexts() {
+  const names = JSON.parse(readFileSync(join(data, 'file_list.json'), 'utf8'));
+  return names.map((name) => readFileSync(join(data, name.replace(/\.json$/, '.txt')), 'latin1'));
+}
+
 /** A Maildir of the SpamAssassin corpus `copies` times over, each copy with its own Message-ID. Built once. */
 export function buildMaildir(root, copies) {
   const path = join(root, `maildir-x${copies}`);
@@ -15,8 +20,7 @@ export function buildMaildir(root, copies) {
     const partial = `${path}.partial`;
     for (const old of [path, partial]) rmSync(old, { recursive: true, force: true });
     for (const name of ['cur', 'new', 'tmp']) mkdirSync(join(partial, name), { recursive: true });
-    const names = JSON.parse(readFileSync(join(data, 'file_list.json'), 'utf8'));
-    const texts = names.map((name) => readFileSync(join(data, name.replace(/\.json$/, '.txt')), 'latin1'));
+    const texts = sampleTexts();
     const size = { messages: 0, bytes: 0 };
     for (let copy = 0; copy < copies; copy++) {
       for (const text of texts) {

@@ -1,13 +1,10 @@
-// Times `mailkeep sync` beside `mbsync` followed by `mu index`, from one Dovecot. See docs/performance.md.
+// Times `mailkeep sync` beside `mbsync` followed by `mu index`, from one Dovecot.
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { parseArgs } from 'node:util';
 import { PASSWORD, startDovecot } from '../scripts/services/dovecot.js';
 import { program } from '../scripts/services/system.js';
 import { buildMaildir } from './corpus.js';
-import { CACHE, check, mailkeep, mb, row, timed, withWorkFolder } from './measure.js';
-
-const { copies } = parseArgs({ options: { copies: { type: 'string', default: '10' } } }).values;
+import { CACHE, check, mailkeep, mb, row, timed } from './measure.js';
 
 /** Both have their default settings, with which both flush to the disk. */
 function peers(work, port, total) {
@@ -25,8 +22,8 @@ function peers(work, port, total) {
   return { fetching, indexing: timed('mu', ['index', home, '--quiet']).seconds };
 }
 
-await withWorkFolder(async (work) => {
-  const corpus = buildMaildir(CACHE, Number(copies));
+export default async function (work) {
+  const corpus = buildMaildir(CACHE, 10);
   const dovecot = await startDovecot({ hasTls: false });
   try {
     const cur = join(corpus.path, 'cur');
@@ -51,4 +48,4 @@ await withWorkFolder(async (work) => {
   } finally {
     await dovecot.stop();
   }
-});
+}

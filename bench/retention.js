@@ -1,10 +1,10 @@
-// Times retention and a bulk hold on the benchmark's mail, in SQLite. See docs/performance.md.
+// Times retention and a bulk hold on the benchmark's mail, in SQLite.
 import { cpSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { createArchive } from '@mailkeep/core';
 import { sqlite } from '@mailkeep/store-sqlite';
 import { buildMaildir } from './corpus.js';
-import { CACHE, check, mailkeep, mb, row, withWorkFolder } from './measure.js';
+import { CACHE, check, mailkeep, mb, row } from './measure.js';
 
 const DAY = 86_400_000;
 const FOR_EVER = 36_500;
@@ -59,7 +59,7 @@ async function timeBulkHold(label, dir, query, expected) {
   });
 }
 
-await withWorkFolder(async (work) => {
+export default async function (work) {
   const maildir = buildMaildir(CACHE, 10);
   const [data, held] = [join(work, 'data'), join(work, 'held')];
   mailkeep('import', maildir.path, '--data', data);
@@ -99,4 +99,4 @@ await withWorkFolder(async (work) => {
   await timeBulkHold('and 1,000 more that are not indexed', held, query, total + 1000);
   for (const name of readdirSync(held)) if (name.startsWith('search.db')) rmSync(join(held, name));
   await timeBulkHold('after the index is removed', held, query, total + 1000);
-});
+}

@@ -120,12 +120,14 @@ async function measure(title, mails, threads, bytesOf) {
   }
 }
 
-const mails = [];
-for (const name of readdirSync(HAM).sort()) if (name.endsWith('.txt')) mails.push(await readMail(join(HAM, name)));
-const threads = threadsOf(mails);
-const sizes = threads.map(({ replies }) => replies.length);
-const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
-console.log(`${mails.length} messages, ${threads.length} threads, ${sum(sizes)} replies.`);
-console.log(`At most ${sum(sizes.map((size) => Math.min(TOP, size)))} replies fit among the first ${TOP}.`);
-await measure('As sent', mails, threads, ({ raw }) => raw);
-await measure('Without subjects and quoted lines', mails, threads, withoutRepeats);
+export default async function () {
+  const mails = [];
+  for (const name of readdirSync(HAM).sort()) if (name.endsWith('.txt')) mails.push(await readMail(join(HAM, name)));
+  const threads = threadsOf(mails);
+  const sizes = threads.map(({ replies }) => replies.length);
+  const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
+  console.log(`${mails.length} messages, ${threads.length} threads, ${sum(sizes)} replies.`);
+  console.log(`At most ${sum(sizes.map((size) => Math.min(TOP, size)))} replies fit among the first ${TOP}.`);
+  await measure('As sent', mails, threads, ({ raw }) => raw);
+  await measure('Without subjects and quoted lines', mails, threads, withoutRepeats);
+}

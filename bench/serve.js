@@ -1,29 +1,18 @@
-// The memory of `mailkeep serve` while large files go in and out. See docs/performance.md.
-import { spawn } from 'node:child_process';
-import { createCipheriv, createHash } from 'node:crypto';
-import { once } from 'node:events';
+// The memory of `mailkeep serve` while large files go in and out.
+import { createHash } from 'node:crypto';
 import { createWriteStream } from 'node:fs';
-import { request } from 'node:http';
 import { join } from 'node:path';
 import { json, text } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
-import { check, mailkeep, mb, probed, row, withWorkFolder } from './measure.js';
-
-/** A message with an attachment that does not compress, the same on every run. */
-function* message(number, bytes) {
-  const noise = createCipheriv('aes-128-ctr', createHash('md5').update(`${number}`).digest(), Buffer.alloc(16));
-  yield `From: a@bench.invalid\nSubject: Message ${number}\nContent-Type: multipart/mixed; boundary=b\n\n--b\n\nSee the file.\n--b\n`;
-  yield 'Content-Type: application/pdf; name="a.pdf"\nContent-Transfer-Encoding: base64\n\n';
-  for (let size = 0; size < bytes; size += 77_000)
-    yield noise.update(Buffer.alloc(57_000)).toString('base64').replace(/.{76}/g, '$&\n');
-  yield '--b--\n';
-}
+import { largeMessage } from './generated.js';
+import { check, mailkeep, mb, row } from './measure.js';
+import { startServer } from './server.js';
 
 function* form(messages) {
   yield '--form\r\nContent-Disposition: form-data; name="file"; filename="large.mbox"\r\n\r\n';
   for (let number = 1; number <= messages; number++) {
     yield 'From a@bench.invalid Mon Mar  5 09:10:11 2007\n';
-    yield* message(number, 1e6);
+    yield* largeMessage(number, 1e6);
     yield '\n';
   }
   yield '\r\n--form--\r\n';
@@ -31,31 +20,15 @@ function* form(messages) {
 
 /** Starts a server of its own for `work`, so that each figure is one process's peak. */
 async function measure(label, data, key, work) {
-  const child = spawn(process.execPath, probed('serve', '--port', '0', '--data', data), {
-    stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
-  });
-  const probe = json(child.stdio[3]);
+  const server = await startServer(data);
   try {
-    let url;
-    while (!url) url = /Listening on (\S+)/.exec((await once(child.stderr, 'data'))[0])?.[1];
-    const send = async (path, body, type = 'application/json') => {
-      const sending = request(url + path, {
-        method: body ? 'POST' : 'GET',
-        headers: { 'x-api-key': key, 'content-type': type },
-      });
-      const [[response]] = await Promise.all([
-        once(sending, 'response'),
-        pipeline(body ?? [], sending).catch(() => {}),
-      ]);
-      return response;
-    };
+    const send = (...args) => server.send(key, ...args);
     const start = performance.now();
     const result = await work(send);
     row(label, `${((performance.now() - start) / 1000).toFixed(1)} s`);
     return result;
   } finally {
-    child.kill('SIGTERM');
-    row('  peak memory', mb((await probe).peakBytes), 'target: under 600 MB');
+    row('  peak memory', mb((await server.stop()).peakBytes), 'target: under 600 MB');
   }
 }
 
@@ -65,10 +38,10 @@ async function hashOf(response) {
   return hash.digest('hex');
 }
 
-await withWorkFolder(async (work) => {
+export default async function (work) {
   const data = join(work, 'data');
   const { key } = mailkeep('key', 'create', '--data', data).result;
-  await pipeline(message(0, 200e6), createWriteStream(join(work, 'large.eml')));
+  await pipeline(largeMessage(0, 200e6), createWriteStream(join(work, 'large.eml')));
   mailkeep('import', join(work, 'large.eml'), '--data', data);
 
   await measure('Refusing input past the limits', data, key, async (send) => {
@@ -107,4 +80,4 @@ await withWorkFolder(async (work) => {
     const last = JSON.parse((await text(await send(`/runs/${run.id}/events`))).split('data: ').at(-1));
     check(last.status === 'completed' && last.stored === 2000, last);
   });
-});
+}

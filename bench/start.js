@@ -1,7 +1,7 @@
-// Times opening an embedded archive and one search, from the start of the process. See docs/performance.md.
+// Times opening an embedded archive and one search, from the start of the process.
 import { join } from 'node:path';
 import { buildMaildir } from './corpus.js';
-import { CACHE, check, mailkeep, row, timed, withWorkFolder } from './measure.js';
+import { CACHE, check, mailkeep, row, timed } from './measure.js';
 
 const RUNS = 15;
 
@@ -21,10 +21,10 @@ function median(source) {
   return `${times.sort((a, b) => a - b)[(RUNS - 1) / 2].toFixed(0)} ms`;
 }
 
-await withWorkFolder(async (work) => {
+export default async function (work) {
   const dir = join(work, 'data');
   mailkeep('import', buildMaildir(CACHE, 1).path, '--data', dir);
   row('Node.js alone', median('console.log(performance.now())'));
   row('Open and search', median(program(dir, true)), 'under 500 ms');
   row('The same without snippets', median(program(dir, false)));
-});
+}
