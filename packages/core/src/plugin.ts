@@ -2,3 +2,4 @@
 export { forEachAtOnce } from './all-done.js';
 export { flushFolder } from './flush-folder.js';
 export { groupByWeight } from './paging.js';
+export { savedText } from './saved-text.js';

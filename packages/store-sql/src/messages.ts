@@ -4,6 +4,7 @@ import { type Expression, type RawBuilder, sql } from 'kysely';
 import { comparisonSql, conditionSql, FILTER_COLUMNS } from './filter.js';
 import { repository } from './repository.js';
 import type { Columns, Table } from './table.js';
+import { isTallied, retally, TALLIED, type Tally, talliedGroups } from './tallies.js';
 
 /** Most originals are one chunk, whose hash is the message's. Then `chunks` is null. */
 export type MessageRow = Omit<MessageRecord, 'chunks'> & { chunks: ChunkRef[] | null };
@@ -47,22 +48,46 @@ export function hasMessage(
   return sql<boolean>`exists (select 1 ${table.where(isOwn, filterSql(table, filter))})`;
 }
 
-export function messageRepository(table: Table<MessageRow>): MessageRepository {
-  const conditions = (filter: Filter | undefined): Expression<boolean>[] => (filter ? [filterSql(table, filter)] : []);
+export function messageRepository(table: Table<MessageRow>, tallies: Table<Tally>): MessageRepository {
+  const conditions = (filter: Filter | undefined, on = table): Expression<boolean>[] =>
+    filter ? [filterSql(on, filter)] : [];
+  // The fields that such a filter asks about are alike in both tables.
+  const onTallies = (filter: Filter | undefined): Expression<boolean>[] =>
+    conditions(filter, tallies as unknown as Table<MessageRow>);
+  const replace = async (ids: readonly string[], records: readonly MessageRecord[]): Promise<void> => {
+    if (ids.length > 0)
+      await retally(tallies, await table.select(TALLIED, table.where(table.isIn('id', ids))), records);
+  };
   const rows = repository<MessageRow, 'id', Filter>(table, 'id', conditions);
   return {
     ...rows,
     get: async (ids) => (await rows.get(ids)).map(toRecord),
     list: async (options) => (await rows.list(options)).map(toRecord),
-    put: (records) => rows.put(records.map(toRow)),
+    async put(records) {
+      const latest = [...new Map(records.map((record) => [record.id, record])).values()];
+      await replace(
+        latest.map(({ id }) => id),
+        latest,
+      );
+      await rows.put(latest.map(toRow));
+    },
+    async delete(ids) {
+      await replace(ids, []);
+      await rows.delete(ids);
+    },
     revisions: async (ids) =>
       ids.length === 0 ? [] : table.select(['id', 'revision'], table.where(table.isIn('id', ids))),
     hashes: (ids) => table.select(['id', 'sha256'], table.where(table.isIn('id', ids))),
     async totals(filter) {
+      if (isTallied(filter)) {
+        const [all] = await talliedGroups(tallies, undefined, onTallies(filter), 1);
+        return { count: all?.count ?? 0, sizeBytes: all?.sizeBytes ?? 0 };
+      }
       const { count, sum } = await table.totals(table.where(...conditions(filter)), 'sizeBytes');
       return { count, sizeBytes: sum };
     },
     async groups({ by, where, limit }) {
+      if (isTallied(where)) return talliedGroups(tallies, by, onTallies(where), limit);
       const groups = await table.groups(
         by === 'archivedDay' || by === 'sentDay' ? { dayOf: by === 'sentDay' ? 'sentAt' : 'archivedAt' } : by,
         conditions(where),

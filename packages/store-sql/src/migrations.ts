@@ -39,6 +39,18 @@ const FIRST_TABLES: Record<string, TableDefinition> = {
     },
     indexes: [['thread_id']],
   },
+  tallies: {
+    columns: {
+      key: 'hash',
+      kind: 'integer',
+      ingestion_source_id: 'uuid',
+      user_email: 'text',
+      value: 'text',
+      count: 'integer',
+      size_bytes: 'integer',
+    },
+    isCompact: true,
+  },
   identities: { columns: { key: 'hash', message_id: 'uuid' }, isCompact: true },
   thread_links: { columns: { key: 'hash', thread_id: 'uuid' }, isCompact: true },
   deletions: { columns: { message_id: 'uuid', audit_id: 'integer' }, isCompact: true },

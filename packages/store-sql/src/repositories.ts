@@ -7,6 +7,7 @@ import { fileUseRepository } from './file-uses.js';
 import { hasMessage, MESSAGE_COLUMNS, type MessageRow, messageRepository } from './messages.js';
 import { repository } from './repository.js';
 import { type Columns, Table } from './table.js';
+import { TALLY_COLUMNS } from './tallies.js';
 
 export function repositories(db: Db, dialect: SqlDialect, tenantId: string): stored.Repositories {
   const table = <T extends object>(name: string, kinds: Columns<T>): Table<T> =>
@@ -31,7 +32,7 @@ export function repositories(db: Db, dialect: SqlDialect, tenantId: string): sto
   };
   const extractions = table('extractions', columns.EXTRACTIONS);
   return {
-    messages: messageRepository(messages),
+    messages: messageRepository(messages, table('tallies', TALLY_COLUMNS)),
     identities: repository(table<stored.IdentityRecord>('identities', { key: 'hash', messageId: 'uuid' }), 'key'),
     threadLinks: repository(table<stored.ThreadLinkRecord>('thread_links', { key: 'hash', threadId: 'uuid' }), 'key'),
     deletions: repository(

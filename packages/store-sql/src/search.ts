@@ -22,6 +22,15 @@ export const TEXT_WEIGHTS: Record<TextField, number> = {
 /** The table `documents`, without its text. */
 export type Documents = Table<Omit<SearchDocument, 'text'>>;
 
+/** What `TextEngine.pageByDate` has found. */
+export interface DatePage {
+  total: number;
+  /** The `from` and `where` of some matches that include the page. */
+  among: RawBuilder<unknown>;
+  /** How many of the request's `offset` come before those. */
+  skipped: number;
+}
+
 /** A database's own way to index and match text. */
 export interface TextEngine {
   /** They make the tables `documents`, and `identity` with one random `id`. */
@@ -30,6 +39,8 @@ export interface TextEngine {
   matching(documents: Documents, query: Query, join?: RawBuilder<unknown>): RawBuilder<unknown>;
   /** What to order by, best first, for the text that a query asks for. */
   rank(wanted: TextMatch[]): { order: RawBuilder<unknown>; join?: RawBuilder<unknown> };
+  /** A quicker way to the total and to a page in the order of time, for the queries that have one. */
+  pageByDate?(documents: Documents, query: Query, request: SearchRequest): Promise<DatePage | undefined>;
   /** None of them is in the index. */
   add(documents: Documents, batch: readonly SearchDocument[]): Promise<void>;
   remove(documents: Documents, ids: readonly string[]): Promise<void>;
@@ -117,20 +128,26 @@ function wantedText(query: Query): TextMatch[] {
 async function runQuery(engine: TextEngine, documents: Documents, request: SearchRequest): Promise<SearchResult> {
   const { sort, limit, offset = 0, after } = request;
   const query = narrowed(request);
-  const { count: total } = await documents.totals(engine.matching(documents, query));
+  const wanted = sort === 'relevance' ? wantedText(query) : [];
+  const rank = wanted.length > 0 && limit > 0 ? engine.rank(wanted) : undefined;
+  const page = await engine.pageByDate?.(documents, query, rank ? { ...request, limit: 0 } : request);
+  const total = page?.total ?? (await documents.totals(engine.matching(documents, query))).count;
   if (limit === 0 || total <= offset) return { total, hits: [] };
 
-  const wanted = sort === 'relevance' ? wantedText(query) : [];
-  const rank = wanted.length > 0 ? engine.rank(wanted) : undefined;
-  const [direction, beyond] = sort === 'date_asc' ? [sql`asc`, sql`>`] : [sql`desc`, sql`<`];
+  const near = rank ? undefined : page;
+  // The second half of a result is read from its end.
+  const isBackwards = !near && !rank && !after && offset > total / 2;
+  const fromEnd = Math.max(0, total - offset - limit);
+  const [skip, take] = isBackwards ? [fromEnd, total - offset - fromEnd] : [offset - (near?.skipped ?? 0), limit];
+  const [direction, beyond] = (sort === 'date_asc') !== isBackwards ? [sql`asc`, sql`>`] : [sql`desc`, sql`<`];
   const start = after
     ? sql`and (documents.sent_at, documents.id) ${beyond} (${documents.value('sentAt', after.sentAt)}, ${documents.value('id', after.id)})`
     : sql``;
   const hits = await documents.select(
     ['id', 'sentAt'],
-    sql`${engine.matching(documents, query, rank?.join)} ${start}
+    sql`${near?.among ?? engine.matching(documents, query, rank?.join)} ${start}
       order by ${rank ? sql`${rank.order},` : sql``} documents.sent_at ${direction}, documents.id ${direction}
-      limit ${limit} offset ${offset}`,
+      limit ${take} offset ${skip}`,
   );
-  return { total, hits };
+  return { total, hits: isBackwards ? hits.reverse() : hits };
 }

@@ -96,14 +96,16 @@ export class Table<T extends object> {
     return rows.map((row) => ({ key: String(row.key), count: Number(row.count), sum: Number(row.sum) }));
   }
 
-  /** With `key`, a row that has the same is replaced. */
-  async insert(records: readonly T[], key?: keyof T & string): Promise<void> {
+  /** With `key`, a row that has the same is replaced; with `added` too, those fields are added to it instead. */
+  async insert(records: readonly T[], key?: keyof T & string, added?: (keyof T & string)[]): Promise<void> {
     if (records.length === 0) return;
     const { fields, columns, dialect } = this;
     const rows = JSON.stringify(records.map((record) => fields.map((field) => encode(columns[field], record[field]))));
     const values = fields.map((field, i) => dialect.fromText(columns[field], sql.raw(`(value ->> ${i})`)));
     const names = fields.map((field) => `"${snakeCase(field)}"`);
-    const updates = names.filter((_, i) => fields[i] !== key).map((name) => `${name} = excluded.${name}`);
+    const updates =
+      added?.map(snakeCase).map((name) => `"${name}" = ${this.name}."${name}" + excluded."${name}"`) ??
+      names.filter((_, i) => fields[i] !== key).map((name) => `${name} = excluded.${name}`);
     const action = updates.length > 0 ? `update set ${updates.join(', ')}` : 'nothing';
     const onConflict = key ? `on conflict (tenant_id, "${snakeCase(key)}") do ${action}` : '';
     // Without a `where`, SQLite would read `on` as part of a join.

@@ -6,6 +6,7 @@ import { migrate } from '@mailkeep/store-sql';
 import { sql } from '@mailkeep/store-sql/kysely';
 import { blobStoreSuite, searchSuite, storeSuite } from '@mailkeep/testkit';
 import Database from 'better-sqlite3';
+import fc from 'fast-check';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { sqliteDatabase } from './connection/database.js';
 import { sqlite } from './index.js';
@@ -18,6 +19,65 @@ const fixture = (part) => () => {
 storeSuite('SQLite', fixture('store'));
 blobStoreSuite('SQLite', fixture('blobs'));
 searchSuite('SQLite', fixture('search'));
+
+it('gives any page of any result, while documents are replaced and removed', async () => {
+  const { search } = sqlite({ dir: ':memory:' });
+  await search.start();
+  onTestFinished(() => search.close());
+  const idOf = (n) => `00000000-0000-7000-8000-${String(n).padStart(12, '0')}`;
+  const word = (term) => ({ op: 'text', fields: ['body'], terms: [term], prefix: false });
+  const PARTS = [
+    [word('a'), ({ body }) => body.includes('a')],
+    [{ op: 'not', of: word('b') }, ({ body }) => !body.includes('b')],
+    [{ op: 'eq', field: 'userEmail', value: 'x' }, ({ userEmail }) => userEmail === 'x'],
+    [{ op: 'gte', field: 'sentAt', value: 0 }, ({ sentAt }) => sentAt >= 0],
+    [{ op: 'lt', field: 'sentAt', value: 3 }, ({ sentAt }) => sentAt < 3],
+    [
+      { op: 'not', of: { op: 'in', field: 'id', values: [idOf(1), idOf(2)] } },
+      ({ id }) => id !== idOf(1) && id !== idOf(2),
+    ],
+  ];
+  const [id, sentAt] = [fc.nat(30).map(idOf), fc.integer({ min: -1, max: 4 })];
+  const step = fc.record({
+    put: fc.record({ id, sentAt, body: fc.constantFrom('a', 'b', 'a c'), userEmail: fc.constantFrom('x', 'y') }),
+    isGoneNext: fc.boolean(),
+    parts: fc.subarray(PARTS),
+    request: fc.record({
+      sort: fc.constantFrom('date_asc', 'date_desc'),
+      limit: fc.integer({ min: 0, max: 5 }),
+      offset: fc.nat(12),
+      after: fc.option(fc.record({ id, sentAt }), { nil: undefined, freq: 2 }),
+    }),
+  });
+  const model = new Map();
+  for (const { put, isGoneNext, parts, request } of fc.sample(step, { seed: 12, numRuns: 400 })) {
+    const text = { body: put.body, subject: '', from: '', to: '', cc: '', bcc: '', filename: '', attachment: '' };
+    const fields = {
+      threadId: put.id,
+      ingestionSourceId: put.id,
+      revision: 1,
+      archivedAt: 0,
+      sizeBytes: 0,
+      hasAttachments: false,
+    };
+    await search.index('t', [
+      { ...put, ...fields, senderEmail: null, messageIdHeader: null, recipients: [], folders: [], tags: [], text },
+    ]);
+    model.set(put.id, put);
+    const order = (a, b) => (request.sort === 'date_asc' ? 1 : -1) * (a.sentAt - b.sentAt || a.id.localeCompare(b.id));
+    const all = [...model.values()].filter((each) => parts.every(([, holds]) => holds(each))).sort(order);
+    const hits = all
+      .filter((each) => !request.after || order(each, request.after) > 0)
+      .slice(request.offset)
+      .slice(0, request.limit);
+    expect(await search.query('t', { query: { op: 'and', of: parts.map(([part]) => part) }, ...request })).toEqual({
+      total: all.length,
+      hits: hits.map((hit) => ({ id: hit.id, sentAt: hit.sentAt })),
+    });
+    // The newest row goes, whose number the next must not get.
+    if (isGoneNext && model.delete(put.id)) await search.remove('t', [put.id]);
+  }
+});
 
 it('looks rows up by index, and does not read their whole tenant', async () => {
   const dir = mkdtempSync(join(tmpdir(), 'mailkeep-'));

@@ -92,6 +92,42 @@ export function storeSuite(name: string, setUp: SetUp<Store>): void {
       expect(await store.read('b', ({ messages }) => messages.revisions([uuid(3)]))).toEqual([]);
     });
 
+    it('keeps the totals of a mailbox right while messages are added, changed and deleted', async () => {
+      const store = await open();
+      const change = fc.record({
+        n: fc.integer({ min: 1, max: 8 }),
+        isDeleted: fc.boolean(),
+        userEmail: fc.constantFrom('a@x', 'b@x'),
+        senderEmail: fc.constantFrom(null, 'c@x', 'd@x', 'e'.repeat(9000)),
+        folders: fc.subarray(['Inbox', 'Sent']),
+        sentAt: fc.constantFrom(0, 9 * 86_400_000, 10 * 86_400_000),
+        sizeBytes: fc.nat(9),
+      });
+      for (const changes of fc.sample(fc.array(change, { minLength: 1, maxLength: 5 }), { seed: 12, numRuns: 12 })) {
+        await store.write('a', async ({ messages }) => {
+          const byId = new Map(changes.map(({ n, isDeleted, ...fields }) => [n, { ...message(n), ...fields }]));
+          await messages.put([...byId.values()]);
+          await messages.delete(changes.filter(({ isDeleted }) => isDeleted).map(({ n }) => uuid(n)));
+          const where: Filter = { op: 'eq', field: 'userEmail', value: 'a@x' };
+          // The same messages, in a way that no running total can answer.
+          const counted: Filter = { op: 'and', of: [where, { op: 'gte', field: 'sizeBytes', value: 0 }] };
+          expect(await messages.totals(where)).toEqual(await messages.totals(counted));
+          for (const by of [
+            'ingestionSourceId',
+            'userEmail',
+            'senderEmail',
+            'folders',
+            'archivedDay',
+            'sentDay',
+          ] as const) {
+            expect(await messages.groups({ by, where, limit: 9 })).toEqual(
+              await messages.groups({ by, where: counted, limit: 9 }),
+            );
+          }
+        });
+      }
+    });
+
     it('totals messages by a field, the largest group first', async () => {
       await (await open()).write('a', async ({ messages }) => {
         const senders = ['b', 'a', null, 'c', 'c', 'hidden'];

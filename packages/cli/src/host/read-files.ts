@@ -2,6 +2,7 @@ import { open, readFile } from 'node:fs/promises';
 import { createInterface } from 'node:readline';
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
+import { savedText } from '@mailkeep/core/plugin';
 import { CliError, messageOf } from '../errors.js';
 
 const unreadable = (path: string, error: unknown): CliError =>
@@ -16,7 +17,7 @@ function decoderFor(start: Buffer): InstanceType<typeof TextDecoder> {
 export async function readJson(path: string): Promise<unknown> {
   try {
     const bytes = await (path === '-' ? buffer(process.stdin) : readFile(path));
-    return JSON.parse(decoderFor(bytes).decode(bytes));
+    return JSON.parse(savedText(bytes));
   } catch (error) {
     // The parser's own message quotes the text, which may be a password.
     const at = / at position \d+/.exec(messageOf(error))?.[0] ?? '';

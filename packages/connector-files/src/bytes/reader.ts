@@ -47,15 +47,18 @@ export class Reader {
   async all(maxBytes: number, pace: Pace): Promise<Buffer | undefined> {
     if ((this.#content.size ?? 0) > maxBytes) return undefined;
     if (this.#content.bytes) return this.#content.bytes;
-    const parts: Buffer[] = [];
+    // Read straight into place as far as the size is right, so that a large message is not held twice.
+    const expected = Buffer.allocUnsafeSlow(this.#content.size ?? 0);
+    const beyond: Buffer[] = [];
     let length = 0;
     for await (const chunk of this.chunks()) {
+      if (length + chunk.length > maxBytes) return undefined;
+      const copied = length < expected.length ? chunk.copy(expected, length) : 0;
+      if (copied < chunk.length) beyond.push(chunk.subarray(copied));
       length += chunk.length;
-      if (length > maxBytes) return undefined;
-      parts.push(chunk);
       await pace();
     }
-    return join(parts, pace);
+    return beyond.length > 0 ? join([expected, ...beyond], pace) : expected.subarray(0, length);
   }
 
   async close(): Promise<void> {

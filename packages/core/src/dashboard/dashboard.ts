@@ -7,6 +7,7 @@ import { DAY_MS, isoTime } from '../time.js';
 import { type IndexHealth, indexHealth } from './statistics.js';
 
 const HISTORY_DAYS = 30;
+const ALL_DAYS = 2 ** 20;
 const TOP_SENDERS = 10;
 
 /** Every figure covers only the mail and the sources that the caller may read. Sizes are those of the originals. */
@@ -52,10 +53,12 @@ async function stats(scope: Scope): ReturnType<Dashboard['stats']> {
 }
 
 async function history(scope: Scope): ReturnType<Dashboard['history']> {
-  const start = (Math.floor(scope.now() / DAY_MS) - HISTORY_DAYS + 1) * DAY_MS;
-  const where = allowedMail(scope, 'read', { op: 'gte', field: 'archivedAt', value: start });
-  const groups = await scope.read(({ messages }) => messages.groups({ by: 'archivedDay', where, limit: 1000 }));
-  const days = groups.map(({ key, count }) => ({ date: isoTime(Number(key) * DAY_MS).slice(0, 10), count }));
+  const start = Math.floor(scope.now() / DAY_MS) - HISTORY_DAYS + 1;
+  const where = allowedMail(scope, 'read');
+  const groups = await scope.read(({ messages }) => messages.groups({ by: 'archivedDay', where, limit: ALL_DAYS }));
+  const days = groups
+    .filter(({ key }) => Number(key) >= start)
+    .map(({ key, count }) => ({ date: isoTime(Number(key) * DAY_MS).slice(0, 10), count }));
   return { history: days.sort((a, b) => a.date.localeCompare(b.date)) };
 }
 
@@ -63,7 +66,7 @@ async function timeline(scope: Scope): ReturnType<Dashboard['timeline']> {
   const where = allowedMail(scope, 'read');
   const counts = new Map<string, number>();
   for (const { key, count } of await scope.read(({ messages }) =>
-    messages.groups({ by: 'sentDay', where, limit: 2 ** 20 }),
+    messages.groups({ by: 'sentDay', where, limit: ALL_DAYS }),
   )) {
     const month = isoTime(Number(key) * DAY_MS).slice(0, 7);
     counts.set(month, (counts.get(month) ?? 0) + count);

@@ -53,7 +53,7 @@ export async function sourceIndexHealth(scope: Scope, sourceId: string): Promise
 export async function indexHealth(scope: Scope, where: Filter): Promise<IndexHealth> {
   await checkIndex(scope, { byCount: true });
   return scope.read(async (repositories) => {
-    const archivedCount = await repositories.messages.count(where);
+    const { count: archivedCount } = await repositories.messages.totals(where);
     const unindexed = await repositories.backlog.count(where);
     return { archivedCount, indexedCount: archivedCount - unindexed, unindexed };
   });

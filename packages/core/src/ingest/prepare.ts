@@ -3,10 +3,10 @@ import { sha256 } from '../hash.js';
 import { type ParseLimits, parseMessage } from '../mime/parse.js';
 import { encodeBlob } from '../originals/blob-format.js';
 import { cutOriginal } from '../originals/cut.js';
-import { asBuffer, pack } from '../workers/bytes.js';
+import { asBuffer } from '../workers/bytes.js';
 import { type Circumstances, type Derived, derive } from './derive.js';
 
-/** Several messages travel to a worker in one piece of memory, and their blobs come back in another. */
+/** Several messages travel to a worker in one piece of memory, from `parcelOf`, and their blobs come back in it. */
 export interface PrepareRequest {
   bytes: Uint8Array;
   messages: (Circumstances & { sizeBytes: number })[];
@@ -34,25 +34,25 @@ export interface PreparedChunk extends ChunkRef {
 }
 
 export function prepareParcel({ bytes, messages, limits, failure }: PrepareRequest): PrepareResult {
-  const pieces: Uint8Array[] = [];
-  let read = 0;
+  let read = bytes.length - messages.reduce((sum, { sizeBytes }) => sum + sizeBytes, 0);
   let written = 0;
   const prepared = messages.map(({ sizeBytes, ...circumstances }): PreparedMessage => {
     const original = asBuffer(bytes.subarray(read, read + sizeBytes));
     read += sizeBytes;
     const parsed = parseMessage(original, limits, failure);
+    const derived = derive(parsed, circumstances);
     const hash = sha256(original);
     const chunks = cutOriginal(sizeBytes, parsed.isInPlace ? parsed.root : undefined).map((cut): PreparedChunk => {
       const chunk = original.subarray(cut.start, cut.end);
+      const chunkHash = chunk.length === sizeBytes ? hash : sha256(chunk);
       const start = written;
       for (const piece of encodeBlob(chunk, cut.isBinary)) {
-        pieces.push(piece);
+        bytes.set(piece, written);
         written += piece.length;
       }
-      const chunkHash = chunk.length === sizeBytes ? hash : sha256(chunk);
       return { hash: chunkHash, isBinary: cut.isBinary, sizeBytes: chunk.length, start, end: written };
     });
-    return { ...derive(parsed, circumstances), sha256: hash, sizeBytes, chunks };
+    return { ...derived, sha256: hash, sizeBytes, chunks };
   });
-  return { bytes: pack(pieces), messages: prepared };
+  return { bytes, messages: prepared };
 }

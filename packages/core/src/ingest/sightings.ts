@@ -2,7 +2,7 @@ import type { Scope } from '../archive/kernel.js';
 import type { Envelope } from '../contracts/records.js';
 import { messageOf } from '../errors.js';
 import { cleanText } from '../text.js';
-import { pack } from '../workers/bytes.js';
+import { parcelOf } from './parcel.js';
 import type { PreparedMessage } from './prepare.js';
 
 /** How much goes to a worker at once, and how much is committed at once. */
@@ -35,7 +35,7 @@ export async function prepareArrivals(
   const archivedAt = scope.now();
   try {
     const { bytes, messages } = await scope.workers.run('prepare', {
-      bytes: pack(arrivals.map(({ raw }) => raw)),
+      bytes: parcelOf(arrivals.map(({ raw }) => raw)),
       messages: arrivals.map(({ raw, envelope: { sourceTime, envelopeRecipients } }) => {
         return { sizeBytes: raw.length, sourceTime, envelopeRecipients, archivedAt };
       }),

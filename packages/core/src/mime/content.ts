@@ -1,11 +1,11 @@
 import type { Attachment } from '../contracts/records.js';
-import { sha256 } from '../hash.js';
 import { cleanText, cutToBytes } from '../text.js';
 import { decodeText } from './charset.js';
 import { decodeWords } from './encoded-words.js';
 import { headerText } from './headers.js';
-import { contentOf, type Part } from './part.js';
+import { bodyOf, contentOf, type Part } from './part.js';
 import { decodePart, startOf } from './part-text.js';
+import { digestOf } from './transfer.js';
 
 export interface Content {
   /** What to show: every inline text part in order, and one of each set of alternatives. */
@@ -148,14 +148,14 @@ function filenameOf(name: string): string {
 }
 
 function describeAttachment(part: Part, index: number): Attachment {
-  const bytes = contentOf(part);
+  const { sizeBytes, sha256 } = digestOf(bodyOf(part), part.encoding);
   const contentId = part.first.get('content-id')?.slice(0, 998).replace(/^<|>$/g, '');
   return {
     id: String(index + 1),
     filename: part.filename === null ? null : filenameOf(part.filename),
     mimeType: part.type,
-    sizeBytes: bytes.length,
-    sha256: sha256(bytes),
+    sizeBytes,
+    sha256,
     contentId: contentId ? cleanText(contentId) : null,
     textState: 'extracted',
     textReason: null,

@@ -1,9 +1,43 @@
+import { createHash } from 'node:crypto';
 import libqp from 'libqp';
+import { sha256 } from '../hash.js';
 import { slices } from './slices.js';
+
+const WHOLE_BYTES = 2 * 1024 * 1024;
+const STEP_BYTES = 64 * 1024;
 
 /** Undoes a Content-Transfer-Encoding (RFC 2045 section 6). An unknown one leaves the bytes as they are. */
 export function decodeTransfer(body: Buffer, encoding: string): Buffer {
   return DECODERS.get(encoding)?.(body) ?? body;
+}
+
+/** The hash and size of what `decodeTransfer` gives. A large file in regular base64 is never held whole. */
+export function digestOf(body: Buffer, encoding: string): { sha256: string; sizeBytes: number } {
+  const digest = encoding === 'base64' && body.length > WHOLE_BYTES ? digestInSlices(body) : undefined;
+  if (digest) return digest;
+  const bytes = decodeTransfer(body, encoding);
+  return { sha256: sha256(bytes), sizeBytes: bytes.length };
+}
+
+function digestInSlices(body: Buffer): ReturnType<typeof digestOf> | undefined {
+  const hash = createHash('sha256');
+  let sizeBytes = 0;
+  const add = (text: string): void => {
+    const bytes = Buffer.from(text, 'base64');
+    hash.update(bytes);
+    sizeBytes += bytes.length;
+  };
+  const end = body.length - (/[=\r\n]*$/.exec(body.toString('latin1', body.length - 100))?.[0].length ?? 0);
+  let rest = '';
+  for (let at = 0; at < end; at += STEP_BYTES) {
+    const text = rest + body.toString('latin1', at, Math.min(end, at + STEP_BYTES)).replace(/[\r\n]+/g, '');
+    if (/[^A-Za-z0-9+/]/.test(text)) return undefined;
+    const whole = text.length - (text.length % 4);
+    add(text.slice(0, whole));
+    rest = text.slice(whole);
+  }
+  add(rest);
+  return { sha256: hash.digest('hex'), sizeBytes };
 }
 
 export function isEncoded(encoding: string): boolean {
@@ -37,6 +71,8 @@ export function decodeBase64(text: string): Buffer {
 
 /** Where plain text begins in a body labelled base64: a footer after a blank line or the padding. Else its length. */
 export function footerAt(text: string): number {
+  // Nearly every body passes this, which is far quicker.
+  if (!/[^A-Za-z0-9+/=\r\n]/.test(text)) return text.length;
   const stray = /[^A-Za-z0-9+/= \t\r\n]|[^ \t\r\n][ \t]{1,9}[^ \t\r\n]/.exec(text)?.index;
   if (stray === undefined) return text.length;
   const lineStart = text.lastIndexOf('\n', stray) + 1;

@@ -27,7 +27,7 @@ export async function checkIndex(scope: Scope, { byCount = false } = {}): Promis
       state: await indexState(repositories),
       isEmpty: !waiting && !settled,
       witness: settled ? [settled.id] : [],
-      expected: byCount ? (await messages.count()) - (await backlog.count()) : 0,
+      expected: byCount ? (await messages.totals()).count - (await backlog.count()) : 0,
     };
   });
   if (isEmpty && !state) return false;

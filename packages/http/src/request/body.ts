@@ -1,4 +1,5 @@
 import { isMailkeepError, MailkeepError, parseOptions } from '@mailkeep/core';
+import { savedText } from '@mailkeep/core/plugin';
 import type { z } from 'zod';
 import { invalid } from '../reply/errors.js';
 import type { Exchange } from '../route.js';
@@ -39,11 +40,9 @@ export async function readJsonBody(schema: z.ZodType, { request, settings }: Exc
 }
 
 function parseJson(bytes: Buffer): unknown {
-  // Windows PowerShell saves files as UTF-16.
-  const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)] ?? 'utf-8';
   let text: string;
   try {
-    text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    text = savedText(bytes);
   } catch {
     throw invalid('body', 'The body is not UTF-8.');
   }

@@ -12,10 +12,32 @@ export interface ConnectionOptions {
 }
 
 /** Each request gets one reply, in order. If the parameters are lists, the statement runs once for each. `null` closes the connection. */
-export type Request = { sql: string; parameters: readonly unknown[] } | null;
+export type Request = Statement | null;
+
+export interface Statement {
+  sql: string;
+  parameters: readonly unknown[];
+}
 
 /** In place of a statement, outside a transaction. */
 export const SCRUB = 'scrub';
+
+/** In place of a statement, with a `DatePlan` as its parameter. */
+export const BY_DATE = 'by date';
+
+/** A search of `documents`. `lead` and `without` each give one JSON array of `seq`. */
+export interface DatePlan {
+  lead: Statement;
+  without: Statement[];
+  /** Conditions on a row. */
+  tests: Statement[];
+  /** On its time. */
+  bounds: { op: 'lt' | 'lte' | 'gt' | 'gte'; value: number }[];
+  isAscending: boolean;
+  offset: number;
+  limit: number;
+  after: number | undefined;
+}
 
 /** Rows as lists cost a good deal less to make, and to pass between threads, than objects do. */
 export interface Result {

@@ -1,7 +1,17 @@
 // The entry of a connection's thread.
 import { parentPort, workerData } from 'node:worker_threads';
 import Database from 'better-sqlite3';
-import { type ConnectionOptions, IN_MEMORY, type Reply, type Request, type Result, SCRUB } from './protocol.js';
+import { DateOrder } from '../search/date-order.js';
+import {
+  BY_DATE,
+  type ConnectionOptions,
+  type DatePlan,
+  IN_MEMORY,
+  type Reply,
+  type Request,
+  type Result,
+  SCRUB,
+} from './protocol.js';
 
 const MAX_STATEMENTS = 200;
 const READER_WAIT_MS = 5000;
@@ -10,6 +20,7 @@ const WAL_BYTES = 32 * 1024 * 1024;
 const options = workerData as ConnectionOptions;
 const statements = new Map<string, Database.Statement>();
 let database: Database.Database | undefined;
+const dateOrder = new DateOrder((statement) => JSON.parse(String(execute(statement)?.rows[0]?.[0])));
 
 function open(): Database.Database {
   const db = new Database(options.path, { timeout: options.busyTimeoutMs });
@@ -50,6 +61,10 @@ function execute({ sql, parameters }: NonNullable<Request>): Result | undefined 
   // After some errors, such as a full disk, SQLite has already rolled back.
   if (sql === 'rollback' && !database.inTransaction) return;
   if (!sql.startsWith('begin') && !database.inTransaction) throw new Error('the transaction has already ended');
+  if (sql === BY_DATE) {
+    const { total, skipped, seqs } = dateOrder.page(parameters[0] as DatePlan);
+    return { names: ['total', 'skipped', 'seqs'], rows: [[total, skipped, JSON.stringify(seqs)]] };
+  }
   let statement = statements.get(sql);
   if (!statement) {
     if (statements.size >= MAX_STATEMENTS) statements.clear();

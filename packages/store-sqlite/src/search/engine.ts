@@ -1,6 +1,8 @@
-import type { Comparison, Query, SearchDocument, TextField, TextMatch } from '@mailkeep/core';
-import { comparisonSql, conditionSql, type Documents, Table, TEXT_WEIGHTS, type TextEngine } from '@mailkeep/store-sql';
-import { CompiledQuery, type RawBuilder, sql } from '@mailkeep/store-sql/kysely';
+import type { SearchDocument, TextField } from '@mailkeep/core';
+import { type Documents, Table, TEXT_WEIGHTS, type TextEngine } from '@mailkeep/store-sql';
+import { CompiledQuery, sql } from '@mailkeep/store-sql/kysely';
+import { pageByDate } from './by-date.js';
+import { matching } from './conditions.js';
 import { matchExpression } from './match.js';
 import { SEARCH_MIGRATIONS } from './schema.js';
 
@@ -14,6 +16,7 @@ const ROWS_AT_ONCE = 200;
 export const fts5: TextEngine = {
   migrations: SEARCH_MIGRATIONS,
   matching,
+  pageByDate,
   rank(wanted) {
     const weights = sql.raw(FIELDS.map((field) => TEXT_WEIGHTS[field]).join(', '));
     // The limit keeps SQLite from running the inner query again for each row.
@@ -36,36 +39,13 @@ export const fts5: TextEngine = {
   },
 };
 
-function matching(documents: Documents, query: Query, join: RawBuilder<unknown> = sql``): RawBuilder<unknown> {
-  const parts = conjuncts(query);
-  const text = parts.filter((part) => matchExpression(part.op === 'not' ? part.of : part, 1) !== undefined);
-  // Where every match must have some text, the index leads and the rest is checked row by row.
-  const lead = matchExpression({ op: 'and', of: text });
-  const rest = conditionSql<Comparison | TextMatch>(
-    { op: 'and', of: lead ? parts.filter((part) => !text.includes(part)) : parts },
-    (node) => {
-      if ('field' in node) return comparisonSql(documents, node);
-      const expression = matchExpression(node);
-      return expression
-        ? sql<boolean>`documents.seq in (select rowid from terms where terms match ${expression})`
-        : undefined;
-    },
-  );
-  const tests = sql`${documents.isTenants()} and ${rest}`;
-  return lead
-    ? sql`from terms cross join documents on documents.seq = terms.rowid ${join} where terms match ${lead} and ${tests}`
-    : sql`from documents ${join} where ${tests}`;
-}
-
-function conjuncts(query: Query): Query[] {
-  return query.op === 'and' ? query.of.flatMap(conjuncts) : [query];
-}
-
 async function add(
   { db, dialect, tenantId, name, columns }: Documents,
   batch: readonly SearchDocument[],
 ): Promise<void> {
-  const { rows: top } = await sql<{ last: number | null }>`select max(seq) as last from documents`.execute(db);
+  const { rows: top } = await sql<{
+    last: number;
+  }>`select seq as last from sqlite_sequence where name = 'documents'`.execute(db);
   const first = (top[0]?.last ?? 0) + 1;
   const numbered = new Table<Omit<SearchDocument, 'text'> & { seq: number }>(db, dialect, tenantId, name, {
     ...columns,

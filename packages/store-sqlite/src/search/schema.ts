@@ -7,7 +7,7 @@ export const SEARCH_MIGRATIONS: Migration[] = [
     const statements = [
       sql`create table identity as select ${randomUUID()} as id`,
       sql`create table documents (
-        seq integer primary key, tenant_id text not null, id blob not null, revision integer not null,
+        seq integer primary key autoincrement, tenant_id text not null, id blob not null, revision integer not null,
         sent_at integer not null, archived_at integer not null, size_bytes integer not null,
         has_attachments integer not null, thread_id blob not null, ingestion_source_id blob not null,
         user_email text not null, sender_email text, message_id_header text,
