@@ -13,7 +13,7 @@ export default defineConfig({
         test: {
           ...common,
           name: 'core',
-          include: ['test/*.test.ts'],
+          include: ['test/*.test.ts', 'test/faults/{kills,calls}.test.ts'],
           // Parsing and reach do not depend on the store, and the cluster suite imports the corpus.
           exclude: ['test/mailparser.test.ts', 'test/reach.test.ts', 'test/corpus.test.ts'],
           env: { MAILKEEP_TEST_STORE: 'postgres' },

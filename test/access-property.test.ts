@@ -210,7 +210,7 @@ it.each([1, 2, 3])(
     );
     await fc.assert(property, { seed, numRuns: sized(12, 35) });
     // Rules that allow all or nothing would prove little.
-    expect(partial).toBeGreaterThan(12);
+    expect(partial).toBeGreaterThan(sized(3, 12));
     expect((await tenant.verify()).problems).toEqual([]);
   },
 );

@@ -1,7 +1,7 @@
 import { copyArchive } from '@mailkeep/core';
 import { expect, it } from 'vitest';
 import { allEmails, blobKeys, folder, importPaths, open, rawOf, subjects } from './support/archive.ts';
-import { mail, noise, withFile } from './support/mail.ts';
+import { mail, noise, withFile } from './support/mail.js';
 import { policy } from './support/retention.ts';
 import { openStorage } from './support/storage.js';
 

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { blobKeys, open, pausingAfterPut, rawOf, subjects } from './support/archive.ts';
-import { mail, noise, withFile } from './support/mail.ts';
+import { mail, noise, withFile } from './support/mail.js';
 
 const file = noise(50_000);
 

@@ -2,7 +2,7 @@ import { buffer } from 'node:stream/consumers';
 import { MailkeepError } from '@mailkeep/core';
 import { expect, it, vi } from 'vitest';
 import { blobKeys, folder, open, subjects } from './support/archive.ts';
-import { mail, withFile } from './support/mail.ts';
+import { mail, withFile } from './support/mail.js';
 
 /** Reads files that begin with its name. */
 function reader(name = 'pdf', more = {}) {

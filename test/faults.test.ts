@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { blobKeys, open, pausingAfterPut, rawOf } from './support/archive.ts';
-import { item, mail, noise, scripted, withFile } from './support/mail.ts';
+import { item, mail, noise, scripted, withFile } from './support/mail.js';
 
 const read = async function* ({ cursor }) {
   for (let n = cursor ?? 0; n < 3; n++) {

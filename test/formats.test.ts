@@ -6,7 +6,7 @@ import pg from 'pg';
 import { expect, it } from 'vitest';
 import { contentsOf, OPTIONS } from './formats/sample.js';
 import { folder, open, subjects } from './support/archive.ts';
-import { mail } from './support/mail.ts';
+import { mail } from './support/mail.js';
 import { schemaOf } from './support/storage.js';
 
 const FORMATS = join(import.meta.dirname, 'formats');

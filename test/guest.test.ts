@@ -3,7 +3,7 @@ import { promisify } from 'node:util';
 import { createArchive, isMailkeepError } from '@mailkeep/core';
 import { expect, it } from 'vitest';
 import { folder, open, subjects } from './support/archive.ts';
-import { item, mail, scripted } from './support/mail.ts';
+import { item, mail, scripted } from './support/mail.js';
 
 const node = (args, env) => promisify(execFile)(process.execPath, args, { env: { ...process.env, ...env } });
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { allEmails, blobKeys, open, subjects } from './support/archive.ts';
-import { mail, withFile } from './support/mail.ts';
+import { mail, withFile } from './support/mail.js';
 
 describe('identity', () => {
   it("keeps each recipient's copy, on one original", async () => {

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { expect, it, vi } from 'vitest';
 import { folder, open, subjects } from './support/archive.ts';
-import { mail } from './support/mail.ts';
+import { mail } from './support/mail.js';
 
 /** An engine that fails while `state.isDown`. */
 const unreliable =

@@ -1,7 +1,7 @@
 import { MailkeepError } from '@mailkeep/core';
 import { describe, expect, it, vi } from 'vitest';
 import { open, subjects } from './support/archive.ts';
-import { item, scripted } from './support/mail.ts';
+import { item, scripted } from './support/mail.js';
 
 const PATIENCE_MS = 60_000;
 /** To this process, every lease of the others has ended. */

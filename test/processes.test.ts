@@ -4,7 +4,7 @@ import { promisify } from 'node:util';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { allEmails, blobKeys, folder, importPaths, open } from './support/archive.ts';
-import { mail, noise, withFile } from './support/mail.ts';
+import { mail, noise, withFile } from './support/mail.js';
 import { sized } from './support/size.ts';
 
 const COUNT = 300;

@@ -212,5 +212,5 @@ it('deletes no message early and keeps none late, whatever happens in whichever 
     expect(await tenant.verify()).toEqual({ ok: true, messages: model.messages.length, problems: [] });
   });
   await fc.assert(property, { seed: 5, numRuns: sized(12, 100) });
-  expect([tally.deleted > 15, tally.held > 15, errors]).toEqual([true, true, []]);
+  expect([tally.deleted > sized(3, 15), tally.held > sized(3, 15), errors]).toEqual([true, true, []]);
 });

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { open, subjects } from './support/archive.ts';
-import { mail, noise, withFile } from './support/mail.ts';
+import { mail, noise, withFile } from './support/mail.js';
 
 describe('the search language', () => {
   const cleanUps = [];

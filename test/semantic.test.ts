@@ -3,7 +3,7 @@ import { sqliteVec } from '@mailkeep/search-semantic/sqlite';
 import { expect, it, vi } from 'vitest';
 import { actorInHeader, bare, headerFor } from './http/support.js';
 import { folder, open } from './support/archive.ts';
-import { mail } from './support/mail.ts';
+import { mail } from './support/mail.js';
 
 const TOPICS = [/dog|puppy|hound/g, /invoice|bill|payment/g, /flight|trip/g];
 

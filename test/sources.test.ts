@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
 import { allEmails, countsOf, open } from './support/archive.ts';
-import { item, mail, scripted } from './support/mail.ts';
+import { item, mail, scripted } from './support/mail.js';
 
 const secret = 'sixteen characters or more';
 

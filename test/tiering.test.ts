@@ -2,7 +2,7 @@ import { buffer } from 'node:stream/consumers';
 import { fsBlobs } from '@mailkeep/store-fs';
 import { expect, it } from 'vitest';
 import { blobKeys, folder, open } from './support/archive.ts';
-import { mail, noise, withFile } from './support/mail.ts';
+import { mail, noise, withFile } from './support/mail.js';
 
 it.each([false, true])(
   'moves old blobs to the second store, where they still open (encrypted: %s)',

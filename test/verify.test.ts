@@ -2,7 +2,7 @@ import { buffer } from 'node:stream/consumers';
 import { createArchive } from '@mailkeep/core';
 import { describe, expect, it } from 'vitest';
 import { blobKeys, folder, open, rawOf } from './support/archive.ts';
-import { mail, noise, withFile } from './support/mail.ts';
+import { mail, noise, withFile } from './support/mail.js';
 import { openStorage } from './support/storage.js';
 
 async function threeMessages() {

@@ -7,7 +7,7 @@ import { Redis } from 'ioredis';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { startPostgres, startRedis } from '../../scripts/services/servers.js';
 import { blobKeys, folder, open } from '../support/archive.ts';
-import { mail } from '../support/mail.ts';
+import { mail } from '../support/mail.js';
 import { sized } from '../support/size.ts';
 import { BIN, mailkeep } from './command.ts';
 import { configure } from './config.js';

@@ -4,7 +4,7 @@ import { MeterProvider, MetricReader } from '@opentelemetry/sdk-metrics';
 import { BasicTracerProvider, InMemorySpanExporter, SimpleSpanProcessor } from '@opentelemetry/sdk-trace-base';
 import { expect, it, onTestFinished } from 'vitest';
 import { open } from '../support/archive.ts';
-import { item, mail, scripted } from '../support/mail.ts';
+import { item, mail, scripted } from '../support/mail.js';
 
 class Reader extends MetricReader {
   async onForceFlush() {}

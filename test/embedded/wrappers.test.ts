@@ -6,7 +6,7 @@ import { describe, expect, it } from 'vitest';
 import { selfSigned } from '../../scripts/services/system.js';
 import { folder, open, rawOf, sha256, subjects } from '../support/archive.ts';
 import { corpusOrSkip } from '../support/corpus.ts';
-import { mail, noise, withFile } from '../support/mail.ts';
+import { mail, noise, withFile } from '../support/mail.js';
 
 const TNEF = { name: 'winmail.dat', type: 'application/ms-tnef' };
 const echo = {

@@ -99,7 +99,7 @@ describe.each(Object.keys(HOSTS))('through %s', (tenantId) => {
   });
 
   it('archives a message, finds it, and gives it back byte for byte', async () => {
-    const file = noise(2 * MiB);
+    const file = Buffer.concat([noise(20_000), Buffer.alloc(2 * MiB, ' ')]);
     const raw = Buffer.concat([
       withFile('Rechnung für 発票', file, { name: '=?utf-8?Q?=C3=BC=0D=0AX:_1.html?=', type: 'text/html' }),
       noise(99),

@@ -2,7 +2,7 @@ import { opensearch } from '@mailkeep/search-opensearch';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { startOpensearch } from '../../scripts/services/opensearch.js';
 import { folder, open } from '../support/archive.ts';
-import { item, mail, scripted } from '../support/mail.ts';
+import { item, mail, scripted } from '../support/mail.js';
 import { admin, newSearch } from './support.ts';
 
 async function expectCatchingUp(archive, total: number) {

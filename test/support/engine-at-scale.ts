@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { Search } from '@mailkeep/core';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { folder, open, subjects } from './archive.ts';
-import { mail, scripted } from './mail.ts';
+import { mail, scripted } from './mail.js';
 
 const MATCHES = 12_000;
 const WORDS = 'alfa bravo charlie delta echo foxtrot golf hotel india juliett kilo lima mike november oscar'.split(' ');
