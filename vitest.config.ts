@@ -6,6 +6,8 @@ export const common = {
   server: { deps: { external: [/\/packages\/[^/]+\/dist\//] } },
   // Much of a test's time is spent waiting for a thread or the disk, so two cores carry two workers.
   maxWorkers: Math.max(2, availableParallelism() - 1),
+  // A process for each file would load and warm up the same code again each time.
+  isolate: false,
   setupFiles: ['test/support/set-up.ts'],
   testTimeout: 120_000,
   hookTimeout: 120_000,

@@ -1,7 +1,22 @@
 import { defineConfig } from 'vitest/config';
+import { sized } from './test/support/size.ts';
 import { common } from './vitest.config.ts';
 
 const ofPackage = (name) => ({ test: { ...common, name, include: [`packages/${name}/src/**/*.services.test.ts`] } });
+
+/** Left to the full size on PostgreSQL: other suites cover their SQL, or they have none of their own. */
+const COVERED = [
+  'access',
+  'accounts',
+  'check-imports',
+  'copy',
+  'faults',
+  'live-sources',
+  'processes',
+  'semantic',
+  'sinks',
+  'tiering',
+];
 
 // scripts/services/run.js starts the servers and names them in the environment.
 export default defineConfig({
@@ -15,7 +30,7 @@ export default defineConfig({
           name: 'core',
           include: ['test/*.test.ts', 'test/faults/{kills,calls}.test.ts'],
           // Parsing and reach do not depend on the store, and the cluster suite imports the corpus.
-          exclude: ['test/mailparser.test.ts', 'test/reach.test.ts', 'test/corpus.test.ts'],
+          exclude: ['mailparser', 'reach', 'corpus', ...sized(COVERED, [])].map((name) => `test/${name}.test.ts`),
           env: { MAILKEEP_TEST_STORE: 'postgres' },
         },
       },

@@ -3,7 +3,19 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { startPostgres } from '../scripts/services/servers.js';
 import { buildMaildir } from './corpus.js';
-import { CACHE, folderBytes, importInto, importRows, mb, needProgram, percentile, row, timed } from './measure.js';
+import {
+  CACHE,
+  check,
+  folderBytes,
+  importInto,
+  importRows,
+  mailkeep,
+  mb,
+  needProgram,
+  percentile,
+  row,
+  timed,
+} from './measure.js';
 import { QUERIES, searchRows } from './searches.js';
 
 async function importIntoPostgres(maildir) {
@@ -51,7 +63,7 @@ export default async function (work) {
   row('mu find, as a process, without a total: median', `${percentile(peer.findMs, 50).toFixed(0)} ms`);
   row('  95th percentile', `${percentile(peer.findMs, 95).toFixed(0)} ms`);
 
-  importInto(join(work, 'once'), once);
+  check(mailkeep('import', once.path, '--data', join(work, 'once')).result.stored === once.messages, 'import');
   const bytes = folderBytes(join(work, 'once'));
   row(`Data folder for the corpus once (${mb(once.bytes)})`, mb(bytes));
   row('  against the mail', `${((100 * bytes) / once.bytes).toFixed(1)} %`, 'target: at most 90 %');

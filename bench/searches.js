@@ -5,7 +5,7 @@ import { check, MAILBOX, percentile, row } from './measure.js';
 const ROUNDS = 10;
 
 const MIX = {
-  'rare words': ['penguin', 'umbrella', 'cathedral', 'asteroid', 'linux kernel panic', 'invoice'],
+  'rare words': ['penguin', 'umbrella', 'cathedral', 'asteroid', 'linux kernel', 'invoice'],
   'common words': ['the', 'email', 'list', 'free', 'linux', 'people time'],
   phrases: ['"mailing list"', '"click here"', '"red hat"', '"open source"', '"of the"'],
   prefixes: ['compu*', 'secur*', 'invest*', 'mort*'],

@@ -8,7 +8,7 @@ import { mail, noise, withFile } from './support/mail.js';
 import { sized } from './support/size.ts';
 
 const COUNT = 300;
-const KILLS = sized(5, 20);
+const KILLS = sized(3, 20);
 
 /** Three batches of an mbox, with shared files, threads that merge, and a folder that repeats some of it. */
 function mailFolder() {

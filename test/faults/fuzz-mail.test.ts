@@ -1,7 +1,6 @@
 import { inflateRawSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { parcelOf } from '../../packages/core/src/ingest/parcel.ts';
 import { prepareParcel } from '../../packages/core/src/ingest/prepare.ts';
 import { parseDate, parseReceived, parseSeparator } from '../../packages/core/src/mime/dates.ts';
 import { readTnef } from '../../packages/core/src/mime/tnef.ts';
@@ -41,6 +40,8 @@ it('cuts any message into chunks that join to it', FUZZING, async () => {
   const inner = withFile('inner', noise(13_000));
   const samples = [
     inner,
+    mail('noise', noise(200).toString('latin1')),
+    noise(300),
     withFile('tnef', TNEF, { name: 'winmail.dat', type: 'application/ms-tnef' }),
     mail('outer', `--o\r\nContent-Type: message/rfc822\r\n\r\n${inner}--o--`, {
       'Content-Type': 'multipart/mixed; boundary=o',
@@ -88,7 +89,7 @@ it('cuts any message into chunks that join to it', FUZZING, async () => {
   const limits = { maxMimeDepth: 100, maxMimeParts: 10_000, maxIndexedTextBytes: 10 * 2 ** 20 };
   await fuzz('Chunk cutting and MIME', mutated(samples, tokens), (original) => {
     const messages = [{ sizeBytes: original.length, sourceTime: null, envelopeRecipients: [], archivedAt: 2e12 }];
-    const result = orHang(() => prepareParcel({ bytes: parcelOf([original]), messages, limits }));
+    const result = orHang(() => prepareParcel({ bytes: new Uint8Array(original), messages, limits }));
     const chunks = result.messages[0].chunks.map(({ start, end }) => {
       const content = result.bytes.subarray(start + 8, end);
       return result.bytes[start + 3] === 0 ? content : inflateRawSync(content, { dictionary: DICTIONARY });

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { type Connector, MailkeepError, parseOptions } from '@mailkeep/core';
+import { BulkDisk } from './disk/bulk-disk.js';
 import { resolvePaths } from './disk/roots.js';
 import { type FilesOptions, optionsSchema } from './options.js';
 import { checkPaths } from './run/check-paths.js';
@@ -29,7 +30,12 @@ export function files(given: FilesOptions = {}): Connector<FilesSettings> {
     },
 
     async *read(context) {
-      yield* readPaths(requirePaths(context.settings), context, options);
+      const disk = new BulkDisk();
+      try {
+        yield* readPaths(requirePaths(context.settings), context, options, disk);
+      } finally {
+        await disk.close();
+      }
     },
 
     async close() {

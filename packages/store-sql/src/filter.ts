@@ -28,13 +28,13 @@ function balanced(op: 'and' | 'or', parts: RawBuilder<boolean>[]): RawBuilder<bo
 }
 
 /**
- * A comparison that is true or false and never null, so that `not` means what it does in core. `elementKey` names the
- * property to compare where a list holds objects.
+ * A comparison that is true or false and never null, so that `not` means what it does in core. Where a list holds
+ * arrays, `place` says which of their values to compare.
  */
 export function comparisonSql<T extends Record<FilterField, unknown>>(
   table: Table<T>,
   comparison: Comparison,
-  elementKey?: string,
+  place?: number,
 ): RawBuilder<boolean> {
   const { field } = comparison;
   const { dialect } = table;
@@ -49,9 +49,10 @@ export function comparisonSql<T extends Record<FilterField, unknown>>(
 
   const kind = table.columns[field];
   if (kind === 'list') {
-    const [list, element] = elementKey
-      ? [dialect.elements(column), sql`(value ->> ${sql.lit(elementKey)})`]
-      : [dialect.scalars(column), sql.ref('value')];
+    const [list, element] =
+      place !== undefined
+        ? [dialect.elements(column), sql`(value ->> ${sql.lit(place)})`]
+        : [dialect.scalars(column), sql.ref('value')];
     return sql<boolean>`exists (select 1 from ${list} where ${compareText(element)})`;
   }
   if (comparison.op === 'exists') return sql<boolean>`${column} is not null`;

@@ -6,8 +6,13 @@ import { repository } from './repository.js';
 import type { Columns, Table } from './table.js';
 import { isTallied, retally, TALLIED, type Tally, talliedGroups } from './tallies.js';
 
-/** Most originals are one chunk, whose hash is the message's. Then `chunks` is null. */
-export type MessageRow = Omit<MessageRecord, 'chunks'> & { chunks: ChunkRef[] | null };
+type Recipient = MessageRecord['recipients'][number];
+
+export type MessageRow = Omit<MessageRecord, 'chunks' | 'recipients'> & {
+  /** Most originals are one chunk, whose hash is the message's. Then it is null. */
+  chunks: ChunkRef[] | null;
+  recipients: [email: string, name: string, kind: Recipient['kind']][];
+};
 
 export const MESSAGE_COLUMNS: Columns<MessageRow> = {
   ...FILTER_COLUMNS,
@@ -33,7 +38,7 @@ export const MESSAGE_COLUMNS: Columns<MessageRow> = {
 
 function filterSql(table: Table<MessageRow>, filter: Filter): RawBuilder<boolean> {
   return conditionSql<Comparison>(filter, (node) =>
-    'field' in node ? comparisonSql(table, node, node.field === 'recipients' ? 'email' : undefined) : undefined,
+    'field' in node ? comparisonSql(table, node, node.field === 'recipients' ? 0 : undefined) : undefined,
   );
 }
 
@@ -101,9 +106,17 @@ export function messageRepository(table: Table<MessageRow>, tallies: Table<Tally
 
 function toRow(record: MessageRecord): MessageRow {
   const [first, second] = record.chunks;
-  return !second && first?.hash === record.sha256 && !first.isBinary ? { ...record, chunks: null } : record;
+  return {
+    ...record,
+    chunks: !second && first?.hash === record.sha256 && !first.isBinary ? null : record.chunks,
+    recipients: record.recipients.map(({ email, name, kind }) => [email, name, kind]),
+  };
 }
 
 function toRecord(row: MessageRow): MessageRecord {
-  return Object.assign(row, { chunks: row.chunks ?? [{ hash: row.sha256, isBinary: false }] });
+  return {
+    ...row,
+    chunks: row.chunks ?? [{ hash: row.sha256, isBinary: false }],
+    recipients: row.recipients.map(([email, name, kind]) => ({ name, email, kind })),
+  };
 }

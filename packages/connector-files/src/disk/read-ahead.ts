@@ -1,7 +1,8 @@
 import type { Reach } from '@mailkeep/core';
 import { memoryContent } from '../bytes/content.js';
 import type { FormatContext, Found } from '../formats/format.js';
-import { type DiskContent, type DiskFile, diskContent, loadSmall } from './disk-file.js';
+import type { BulkDisk } from './bulk-disk.js';
+import { type DiskContent, type DiskFile, diskContent } from './disk-file.js';
 import { Renames } from './renames.js';
 
 // Two batches are held at a time: 16 MiB at most.
@@ -14,29 +15,37 @@ export interface LoadedFile {
 }
 
 /** Yields the files in batches, and loads the small files of the next batch while this one is used. */
-export async function* readAhead(files: AsyncIterable<DiskFile> | Iterable<DiskFile>): AsyncGenerator<LoadedFile[]> {
+export async function* readAhead(
+  files: AsyncIterable<DiskFile> | Iterable<DiskFile>,
+  disk: BulkDisk,
+): AsyncGenerator<LoadedFile[]> {
   let loading: Promise<LoadedFile[]> | undefined;
   let batch: DiskFile[] = [];
   try {
     for await (const file of files) {
       if (batch.push(file) < BATCH_FILES) continue;
       const loaded = await loading;
-      loading = Promise.all(batch.map(load));
+      loading = load(batch, disk);
       batch = [];
       if (loaded) yield loaded;
     }
     if (loading) yield await loading;
-    if (batch.length > 0) yield await Promise.all(batch.map(load));
+    if (batch.length > 0) yield await load(batch, disk);
   } finally {
     // Its files are closed when it settles.
     await loading;
   }
 }
 
-async function load(file: DiskFile): Promise<LoadedFile> {
-  const isWanted = file.size <= SMALL_BYTES && !file.exclusion && !file.error && file.maildir !== 'tmp';
-  const bytes = isWanted ? await loadSmall(file) : undefined;
-  return { file, content: bytes ? memoryContent(bytes) : diskContent(file) };
+async function load(files: DiskFile[], disk: BulkDisk): Promise<LoadedFile[]> {
+  const wanted = files.filter(
+    (file) => file.size <= SMALL_BYTES && !file.exclusion && !file.error && file.maildir !== 'tmp',
+  );
+  const loaded = new Map((await disk.load(wanted)).map((bytes, i) => [wanted[i], bytes]));
+  return files.map((file) => {
+    const bytes = loaded.get(file);
+    return { file, content: bytes ? memoryContent(bytes) : diskContent(file) };
+  });
 }
 
 export type ReadLoaded = (loaded: LoadedFile, startAt?: number) => AsyncIterable<Found> | Iterable<Found>;

@@ -2,15 +2,17 @@ import type { Stats } from 'node:fs';
 import type { Reach } from '@mailkeep/core';
 import { maildirRole } from '../layout/maildir.js';
 import type { Pace } from '../pace.js';
+import type { BulkDisk, Facts } from './bulk-disk.js';
 import { type DiskFile, statOrError } from './disk-file.js';
 import { childOf, listNames } from './names.js';
 import { createRootLocator, isMaildirAt, type Spot } from './roots.js';
 
-const STATS_AT_ONCE = 64;
+const STATS_AT_ONCE = 256;
 const MAX_LISTINGS = 3;
 
 export interface Guide {
   pace: Pace;
+  disk: BulkDisk;
   reach?: Reach;
 }
 
@@ -30,22 +32,32 @@ async function* statBatches<T extends Pick<Spot, 'path'>>(
   names: readonly string[],
   locate: (name: string) => T,
   guide: Guide,
-): AsyncGenerator<(readonly [T, Stats | Error])[]> {
+): AsyncGenerator<(readonly [T, Facts | Error])[]> {
   for (let at = 0; at < names.length; at += STATS_AT_ONCE) {
     await guide.pace();
     const batch = names.slice(at, at + STATS_AT_ONCE).map(locate);
-    const stats = await Promise.all(batch.map(({ path }) => statWithin(guide, path)));
-    yield batch.map((location, index) => [location, stats[index] as Stats | Error]);
+    const stats = await statWithin(
+      guide,
+      batch.map(({ path }) => path),
+    );
+    yield batch.map((location, index) => [location, stats[index] as Facts | Error]);
   }
 }
 
 /** A link may lead out of the folders that the host allows. */
-async function statWithin({ reach }: Guide, path: Spot['path']): Promise<Stats | Error> {
-  const refusal = reach && (await reach.checkPath(path).catch((error: Error) => error));
-  return refusal ?? statOrError(path);
+function statWithin({ reach, disk }: Guide, paths: Spot['path'][]): Promise<(Facts | Error)[]> {
+  if (!reach) return disk.stat(paths);
+  return Promise.all(
+    paths.map((path) =>
+      reach.checkPath(path).then(
+        () => statOrError(path),
+        (error: Error) => error,
+      ),
+    ),
+  );
 }
 
-function isFolder(stats: Stats | Error): stats is Stats & { isDirectory(): true } {
+function isFolder(stats: Facts | Error): stats is Stats & { isDirectory(): true } {
   return !(stats instanceof Error) && stats.isDirectory();
 }
 
@@ -90,7 +102,7 @@ function unopened({ path, key, name, levels, isNamed }: Spot): DiskFile {
   return { path, key, name, levels, isNamed, maildir: undefined, size: 0, mtimeMs: 0, ctimeMs: 0 };
 }
 
-function diskFile(spot: Spot, stats: Stats | Error): DiskFile {
+function diskFile(spot: Spot, stats: Facts | Error): DiskFile {
   const file = unopened(spot);
   file.maildir = maildirRole(spot.levels.at(-1), spot.name, spot.inMaildir);
   if (stats instanceof Error) return { ...file, error: stats };

@@ -13,8 +13,12 @@ export const eml: Format = {
 
   async *read(file, reader, context) {
     if (context.only && context.only !== 'eml_import') return yield otherFormat(file.key, 'A single message', context);
+    if (context.isCheck) return yield { kind: 'failed', key: file.key, reason: 'Not opened by a check' };
     const raw = await reader.all(context.maxMessageBytes, context.pace);
-    yield raw ? wholeMessage(file, raw) : tooLarge(file.key, context);
+    // Bytes that were in memory already may share their buffer.
+    yield raw
+      ? Object.assign(wholeMessage(file, raw), { transferable: !file.content.bytes })
+      : tooLarge(file.key, context);
   },
 };
 

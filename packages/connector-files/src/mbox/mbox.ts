@@ -62,6 +62,7 @@ async function itemOf(
     kind: 'message',
     key,
     raw: await join(parts, context.pace),
+    transferable: true,
     folders: labels.length > 0 ? gmailFolders(labels) : byPath,
     tags: [...new Set([...labels, ...keywords])],
     // A mailbox file's own time says nothing about one of its many messages.

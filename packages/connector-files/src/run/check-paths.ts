@@ -1,6 +1,7 @@
 import { opendir } from 'node:fs/promises';
 import { type ConnectorContext, MailkeepError } from '@mailkeep/core';
 import { causeOf, isMissing } from '../causes.js';
+import { BulkDisk } from '../disk/bulk-disk.js';
 import { type DiskFile, statOrError } from '../disk/disk-file.js';
 import { createDiskReader, type LoadedFile, type ReadLoaded, readAhead } from '../disk/read-ahead.js';
 import { walk } from '../disk/walk.js';
@@ -23,8 +24,13 @@ export async function checkPaths(
     if (await isFile(path)) filePaths.push(path);
   }
   const read = createDiskReader(context, source.reach);
-  for await (const batch of readAhead(walk(filePaths, { pace: context.pace }))) {
-    for (const loaded of batch) await checkFile(loaded, read);
+  const disk = new BulkDisk();
+  try {
+    for await (const batch of readAhead(walk(filePaths, { pace: context.pace, disk }), disk)) {
+      for (const loaded of batch) await checkFile(loaded, read);
+    }
+  } finally {
+    await disk.close();
   }
 }
 

@@ -1,4 +1,5 @@
 import type { CheckpointItem, ConnectorItem, ReadContext } from '@mailkeep/core';
+import type { BulkDisk } from '../disk/bulk-disk.js';
 import { diskContent } from '../disk/disk-file.js';
 import { createDiskReader, type LoadedFile, type ReadLoaded, readAhead } from '../disk/read-ahead.js';
 import { outermost } from '../disk/roots.js';
@@ -15,12 +16,13 @@ export async function* readPaths(
   paths: string[],
   source: ReadContext<FilesSettings>,
   options: Options,
+  disk: BulkDisk,
 ): AsyncGenerator<ConnectorItem> {
   const context = createFormatContext(source, options);
   const { pace } = context;
   const read = createDiskReader(context, source.reach);
   const retries = new Retries(source.retry, paths);
-  const tree = await survey(paths.filter(outermost(paths)), { pace, reach: source.reach });
+  const tree = await survey(paths.filter(outermost(paths)), { pace, disk, reach: source.reach });
   const { trail, revisit, interrupted, rest } = await findStart(tree, source.cursor, {
     rules: [source.provider, context.dialect, ...options.formats.map(({ provider }) => provider)].join(' '),
     needsRetry: (key) => retries.touches(key),
@@ -41,7 +43,7 @@ export async function* readPaths(
     yield checkpoint({ key: item.key, offset: resumeAt ?? null }, bytesDone ?? resumeAt ?? content.position ?? 0);
   }
 
-  for await (const batch of readAhead(revisit)) {
+  for await (const batch of readAhead(revisit, disk)) {
     for (const loaded of batch) {
       for await (const found of read(loaded)) if (retries.wants(found.key)) yield* report(found, loaded, false);
     }
@@ -52,7 +54,7 @@ export async function* readPaths(
       yield* report(found, loaded, isNew);
     }
   }
-  for await (const batch of readAhead(rest)) {
+  for await (const batch of readAhead(rest, disk)) {
     for (const loaded of batch) {
       trail.add(loaded.file);
       for await (const found of read(loaded)) for (const item of report(found, loaded, true)) yield item;

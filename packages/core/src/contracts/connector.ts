@@ -125,6 +125,8 @@ export interface MessageItem {
   key: string;
   /** The message as the source holds it. The connector must not change these bytes afterwards. */
   raw: Uint8Array;
+  /** Nothing else uses the buffer of `raw`, so the kernel may take that of a large message instead of a copy, and leave it empty. */
+  transferable?: boolean;
   /** Paths with `/` between levels. */
   folders?: readonly string[];
   tags?: readonly string[];

@@ -5,8 +5,9 @@ import { encodeBlob } from '../originals/blob-format.js';
 import { cutOriginal } from '../originals/cut.js';
 import { asBuffer } from '../workers/bytes.js';
 import { type Circumstances, type Derived, derive } from './derive.js';
+import { Overwriter } from './overwriter.js';
 
-/** Several messages travel to a worker in one piece of memory, from `parcelOf`, and their blobs come back in it. */
+/** Several messages travel to a worker in one piece of memory, and their blobs come back in it. */
 export interface PrepareRequest {
   bytes: Uint8Array;
   messages: (Circumstances & { sizeBytes: number })[];
@@ -34,25 +35,22 @@ export interface PreparedChunk extends ChunkRef {
 }
 
 export function prepareParcel({ bytes, messages, limits, failure }: PrepareRequest): PrepareResult {
-  let read = bytes.length - messages.reduce((sum, { sizeBytes }) => sum + sizeBytes, 0);
-  let written = 0;
+  const blobs = new Overwriter(bytes);
+  let read = 0;
   const prepared = messages.map(({ sizeBytes, ...circumstances }): PreparedMessage => {
     const original = asBuffer(bytes.subarray(read, read + sizeBytes));
-    read += sizeBytes;
     const parsed = parseMessage(original, limits, failure);
     const derived = derive(parsed, circumstances);
     const hash = sha256(original);
     const chunks = cutOriginal(sizeBytes, parsed.isInPlace ? parsed.root : undefined).map((cut): PreparedChunk => {
       const chunk = original.subarray(cut.start, cut.end);
       const chunkHash = chunk.length === sizeBytes ? hash : sha256(chunk);
-      const start = written;
-      for (const piece of encodeBlob(chunk, cut.isBinary)) {
-        bytes.set(piece, written);
-        written += piece.length;
-      }
-      return { hash: chunkHash, isBinary: cut.isBinary, sizeBytes: chunk.length, start, end: written };
+      const start = blobs.length;
+      read += chunk.length;
+      blobs.add(encodeBlob(chunk, cut.isBinary), read);
+      return { hash: chunkHash, isBinary: cut.isBinary, sizeBytes: chunk.length, start, end: blobs.length };
     });
     return { ...derived, sha256: hash, sizeBytes, chunks };
   });
-  return { bytes, messages: prepared };
+  return { bytes: blobs.bytes(), messages: prepared };
 }

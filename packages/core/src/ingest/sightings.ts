@@ -2,7 +2,7 @@ import type { Scope } from '../archive/kernel.js';
 import type { Envelope } from '../contracts/records.js';
 import { messageOf } from '../errors.js';
 import { cleanText } from '../text.js';
-import { parcelOf } from './parcel.js';
+import { pack } from '../workers/bytes.js';
 import type { PreparedMessage } from './prepare.js';
 
 /** How much goes to a worker at once, and how much is committed at once. */
@@ -32,20 +32,8 @@ export async function prepareArrivals(
   failure?: string,
 ): Promise<Sighting[]> {
   if (arrivals.length === 0) return [];
-  const archivedAt = scope.now();
   try {
-    const { bytes, messages } = await scope.workers.run('prepare', {
-      bytes: parcelOf(arrivals.map(({ raw }) => raw)),
-      messages: arrivals.map(({ raw, envelope: { sourceTime, envelopeRecipients } }) => {
-        return { sizeBytes: raw.length, sourceTime, envelopeRecipients, archivedAt };
-      }),
-      limits: scope.limits,
-      failure,
-    });
-    return messages.map((message, i) => {
-      const { mailbox, envelope } = arrivals[i] as Arrival;
-      return Object.assign(message, { mailbox, envelope, archivedAt, blobs: bytes });
-    });
+    return await prepareBytes(scope, arrivals, pack(arrivals.map(({ raw }) => raw)), failure);
   } catch (error) {
     if (failure !== undefined) throw error;
     if (arrivals.length === 1) return prepareArrivals(scope, arrivals, parseFailure(error));
@@ -53,6 +41,28 @@ export async function prepareArrivals(
     for (const arrival of arrivals) sightings.push(...(await prepareArrivals(scope, [arrival])));
     return sightings;
   }
+}
+
+/** Takes over the memory of `bytes`, which are those of the arrivals. */
+export async function prepareBytes(
+  scope: Scope,
+  arrivals: readonly Arrival[],
+  bytes: Uint8Array,
+  failure?: string,
+): Promise<Sighting[]> {
+  const archivedAt = scope.now();
+  const result = await scope.workers.run('prepare', {
+    bytes,
+    messages: arrivals.map(({ raw, envelope: { sourceTime, envelopeRecipients } }) => {
+      return { sizeBytes: raw.length, sourceTime, envelopeRecipients, archivedAt };
+    }),
+    limits: scope.limits,
+    failure,
+  });
+  return result.messages.map((message, i) => {
+    const { mailbox, envelope } = arrivals[i] as Arrival;
+    return Object.assign(message, { mailbox, envelope, archivedAt, blobs: result.bytes });
+  });
 }
 
 export function parseFailure(error: unknown): string {

@@ -1,7 +1,7 @@
 import { isText } from '../mime/content.js';
 import type { Part } from '../mime/part.js';
 
-/** A smaller body saves less by being shared than it loses by being compressed alone. `parcelOf` counts on this size. */
+/** A smaller body saves less by being shared than it loses by being compressed alone. */
 const MIN_SHARED_BYTES = 16 * 1024;
 /** Lets a reader check each chunk whole before it hands any of it on. */
 const MAX_CHUNK_BYTES = 4 * 1024 * 1024;

@@ -8,6 +8,7 @@ import { invalidField } from '../errors.js';
 import type { Filter } from '../filter/filter.js';
 import { filterSchema } from '../filter/normalize.js';
 import { allOf, isEverything } from '../filter/simplify.js';
+import { remembering } from '../memo.js';
 import { decodeCursor, encodeCursor, numberedPages, type PageOptions } from '../paging.js';
 import { parseOptions } from '../parse-options.js';
 import { rankByMeaning } from '../semantic/rank.js';
@@ -63,8 +64,9 @@ const cursorSchema = z.strictObject({
   after: z.strictObject({ id: z.uuid().lowercase(), sentAt: z.int() }).optional(),
 });
 
-export async function search(scope: Scope, text = '', options: SearchOptions = {}): Promise<SearchPage> {
-  const schema = numberedPages(scope.limits.maxPageSize, {
+/** Making it takes longer than a small search. */
+const optionsSchema = remembering((maxPageSize) =>
+  numberedPages(Number(maxPageSize), {
     ...searchFiltersSchema.shape,
     sort: z.enum(['date_desc', 'date_asc', 'relevance']).optional(),
     mode: z.enum(['keyword', 'semantic', 'hybrid']).default('keyword'),
@@ -72,8 +74,11 @@ export async function search(scope: Scope, text = '', options: SearchOptions = {
     filter: filterSchema.optional(),
     snippets: z.boolean().default(true),
     collapse: z.boolean().default(false),
-  });
-  const checked = parseOptions(schema, options, 'search options');
+  }),
+);
+
+export async function search(scope: Scope, text = '', options: SearchOptions = {}): Promise<SearchPage> {
+  const checked = parseOptions(optionsSchema(String(scope.limits.maxPageSize)), options, 'search options');
   const {
     limit,
     cursor,

@@ -5,14 +5,14 @@ import type { RunRecord, SourceSelection } from '../contracts/records.js';
 import { messageOf } from '../errors.js';
 import { keyOf } from '../hash.js';
 import { type Committed, commitBatch } from '../ingest/commit.js';
-import { envelopeOf } from '../ingest/envelope.js';
-import { ITEM_BYTES, prepareArrivals, type Sighting } from '../ingest/sightings.js';
+import { ITEM_BYTES } from '../ingest/sightings.js';
 import { listAll } from '../paging.js';
 import { indexCommitted } from '../search/indexer.js';
 import { normalizeAddress } from '../text.js';
 import { DAY_MS } from '../time.js';
 import { type CheckedItem, checkedItems, GAP } from './checked-items.js';
 import { bookEntries, type Entry, type Ledger } from './ledger.js';
+import { prepareItems } from './prepare-items.js';
 import { wantsFolder } from './selection.js';
 import type { Connection } from './settings.js';
 
@@ -63,20 +63,9 @@ async function readFromCursor(
     progressAt: reading.progressAt,
   };
 
-  async function prepare(items: CheckedItem[]): Promise<Entry[]> {
-    const arrivals = items.flatMap((item) =>
-      item.kind === 'message' ? { raw: item.raw, mailbox: address, envelope: envelopeOf(item) } : [],
-    );
-    const sightings = (await prepareArrivals(scope, arrivals)).values();
-    return items.map((item): Entry => {
-      if (item.kind !== 'message') return item;
-      const sighting = sightings.next().value as Sighting;
-      const time = timeOf(sighting);
-      return time > youngest
-        ? { kind: 'deferred', key: item.key, sourceTime: new Date(time) }
-        : { kind: 'message', sighting };
-    });
-  }
+  const failedBefore = new Set(failed);
+  const prepare = (items: CheckedItem[]): Promise<Entry[]> =>
+    prepareItems(scope, items, { mailbox: address, youngest, failedBefore });
 
   async function commit(entries: Entry[]): Promise<Committed> {
     let run: RunRecord | undefined;
@@ -122,13 +111,6 @@ async function readFromCursor(
   const mended = reason === undefined ? failed.filter((key) => isKernels(key) && !gaps.has(key)) : [];
   if (mended.length > 0) await commit(mended.map((key) => ({ kind: 'resolved', key })));
   return reason ?? [...gaps.values()][0];
-}
-
-/** The age of a message without any time cannot be told, so it is not left waiting. */
-function timeOf({ envelope, fields, archivedAt }: Sighting): number {
-  const time =
-    envelope.sourceTime ?? fields.receivedAt ?? (fields.sentAtSource === 'archived' ? -Infinity : fields.sentAt);
-  return Math.min(time, archivedAt);
 }
 
 function weigh(item: CheckedItem): number {

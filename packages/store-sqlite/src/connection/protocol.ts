@@ -25,14 +25,15 @@ export const SCRUB = 'scrub';
 /** In place of a statement, with a `DatePlan` as its parameter. */
 export const BY_DATE = 'by date';
 
-/** A search of `documents`. `lead` and `without` each give one JSON array of `seq`. */
+/** A search of `documents`. `lead` and `without` each give one list of `seq`. */
 export interface DatePlan {
   lead: Statement;
   without: Statement[];
   /** Conditions on a row. */
   tests: Statement[];
-  /** On its time. */
-  bounds: { op: 'lt' | 'lte' | 'gt' | 'gte'; value: number }[];
+  /** The earliest and the latest time. */
+  from: number;
+  to: number;
   isAscending: boolean;
   offset: number;
   limit: number;

@@ -20,7 +20,7 @@ const WAL_BYTES = 32 * 1024 * 1024;
 const options = workerData as ConnectionOptions;
 const statements = new Map<string, Database.Statement>();
 let database: Database.Database | undefined;
-const dateOrder = new DateOrder((statement) => JSON.parse(String(execute(statement)?.rows[0]?.[0])));
+const dateOrder = new DateOrder((statement) => execute(statement)?.rows[0]?.[0]);
 
 function open(): Database.Database {
   const db = new Database(options.path, { timeout: options.busyTimeoutMs });

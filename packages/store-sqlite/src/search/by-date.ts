@@ -4,6 +4,7 @@ import { CompiledQuery, type RawBuilder, sql } from '@mailkeep/store-sql/kysely'
 import { BY_DATE, type DatePlan, type Statement } from '../connection/protocol.js';
 import { conditionOf, conjuncts, isText, matching } from './conditions.js';
 import { matchExpression } from './match.js';
+import { listOf, SEQS } from './seqs.js';
 
 /** A test of one of these is seldom made twice. */
 const SINGULAR: FilterField[] = ['id', 'threadId', 'messageIdHeader'];
@@ -31,15 +32,20 @@ export async function pageByDate(
     const expression = matchExpression(wanted);
     return compile(
       expression
-        ? sql`select json_group_array(rowid) from terms where terms match ${expression}`
-        : sql`select json_group_array(documents.seq) ${matching(documents, wanted)}`,
+        ? sql`select ${sql.raw(listOf('rowid'))} from terms where terms match ${expression}`
+        : sql`select ${sql.raw(SEQS)} ${matching(documents, wanted)}`,
     );
   };
   const plan: DatePlan = {
     lead: listing({ op: 'and', of: [...(text ? others.filter(isText) : bounds), ...leading] }),
     without: rest.flatMap((part) => (part.op === 'not' ? listing(part.of) : [])),
     tests: [documents.isTenants(), ...remembered.map((part) => conditionOf(documents, part))].map(compile),
-    bounds: bounds.map(({ op, value }) => ({ op, value })),
+    from: Math.max(
+      ...bounds.map(({ op, value }) => ({ gte: value, gt: Math.floor(value) + 1 })[op as string] ?? -Infinity),
+    ),
+    to: Math.min(
+      ...bounds.map(({ op, value }) => ({ lte: value, lt: Math.ceil(value) - 1 })[op as string] ?? Infinity),
+    ),
     ...{ isAscending: sort === 'date_asc', offset, limit, after: after?.sentAt },
   };
   const { rows } = await documents.db.executeQuery<{ total: number; skipped: number; seqs: string }>(
@@ -50,7 +56,7 @@ export async function pageByDate(
   return { total, skipped, among };
 }
 
-function isDateBound(part: Query): part is Comparison & DatePlan['bounds'][number] {
+function isDateBound(part: Query): part is Comparison & { value: number } {
   return 'field' in part && part.field === 'sentAt' && ['lt', 'lte', 'gt', 'gte'].includes(part.op);
 }
 
