@@ -117,6 +117,9 @@ it('takes any reply of a POP3 server as a message, a problem or an error of its 
   );
   replies = sample;
   expect((await fetchAll()).map(String)).toEqual(['.x\r\n', 'y\r\n']);
+  // Telling so many equal ids apart must not take a step for each pair of them.
+  replies = latin1(sample.toString().replace('2 b\r\n', '2 a\r\n'.repeat(200_000)));
+  expect((await fetchAll()).slice(0, 2).map(String)).toEqual(['.x\r\n', 'y\r\n']);
   await fuzz(
     'POP3',
     mutated([sample], ['\r\n', '\n', '.', '\r\n.\r\n', '+OK\r\n', '-ERR\r\n', '1 a\r\n', '9', ' ', '\0']),

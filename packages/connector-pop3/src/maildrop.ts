@@ -19,11 +19,12 @@ async function listingOf(client: Pop3Client): Promise<Listing> {
   const sizes = new Map(pairs(await client.lines('LIST', MAX_LISTING_BYTES)));
   const uidl = await client.lines('UIDL', MAX_LISTING_BYTES).catch(unlessRefusal);
   const messages: Listing['messages'] = new Map();
+  const copies = new Map<string, number>();
   for (const [number, id] of uidl ? pairs(uidl) : [...sizes.keys()].map((each) => [each, each] as const)) {
     // An id should be shared only by equal messages, but that is the server's word.
-    let key = id;
-    for (let copy = 2; messages.has(key); copy++) key = `${id} ${copy}`;
-    messages.set(key, { number, size: Number(sizes.get(number)) });
+    const copy = (copies.get(id) ?? 0) + 1;
+    copies.set(id, copy);
+    messages.set(copy > 1 ? `${id} ${copy}` : id, { number, size: Number(sizes.get(number)) });
   }
   return { count, messages, hasUidl: uidl !== undefined };
 }
