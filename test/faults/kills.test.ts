@@ -53,7 +53,12 @@ async function expectNothingLost(archive, phase, facts, note) {
   expect(await storedSubjects(archive), note).toEqual(
     expect.arrayContaining(before.filter((each) => after.includes(each))),
   );
-  expect((await archive.verify()).problems, note).toEqual([]);
+  // Nobody has worked off the backlog yet.
+  const { problems } = await archive.verify();
+  expect(
+    problems.filter(({ message }) => !message.startsWith('The index is behind')),
+    note,
+  ).toEqual([]);
 }
 
 it(`loses nothing in ${KILLS} kills at random moments`, { timeout: 3_600_000 }, async ({ annotate }) => {
