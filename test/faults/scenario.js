@@ -8,9 +8,9 @@ const RECENT = 'Mon, 1 Jan 2024 10:00:00 +0000';
 const NOW = Date.UTC(2024, 5, 1);
 
 /** By its number, a message is `held`, `expired`, `unwanted` or `kept`. Every other one has a file that many share. */
-export const fateOf = (n) => ['held', 'expired', 'unwanted', 'kept', 'expired'][n % 5];
+const fateOf = (n) => ['held', 'expired', 'unwanted', 'kept', 'expired'][n % 5];
 
-export function message(origin, n) {
+function message(origin, n) {
   const fate = fateOf(n);
   const headers = {
     ...((fate === 'unwanted' || fate === 'kept') && { Date: RECENT }),
@@ -21,7 +21,7 @@ export function message(origin, n) {
   return n % 2 ? mail(subject, 'hello', headers) : withFile(subject, noise(90_000, String(n % 14)), headers);
 }
 
-export const range = (count) => Array.from({ length: count }, (_, n) => n);
+const range = (count) => Array.from({ length: count }, (_, n) => n);
 
 export function mboxOf(count) {
   const separator = Buffer.from('From a@b Mon Mar  5 09:10:11 2007\n');
