@@ -10,11 +10,12 @@ const COVERED = [
   'accounts',
   'check-imports',
   'copy',
-  'faults',
+
   'live-sources',
   'processes',
   'semantic',
   'sinks',
+  'sweep',
   'tiering',
 ];
 
