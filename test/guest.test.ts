@@ -1,4 +1,6 @@
 import { execFile } from 'node:child_process';
+import { once } from 'node:events';
+import { setTimeout } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { createArchive, isMailkeepError } from '@mailkeep/core';
 import { expect, it } from 'vitest';
@@ -65,6 +67,24 @@ it('finishes an ingest and cancels a run when it is closed, and then refuses cal
   expect(isMailkeepError(await syncing, 'CLOSED')).toBe(true);
   await expect(archive.search()).rejects.toMatchObject({ code: 'CLOSED' });
   expect(await subjects((await open({}, { place })).archive, '')).toEqual(['ingested', 'synced']);
+});
+
+it('lets a cancelled read clean up before its connector is closed', async () => {
+  const steps = [];
+  const read = async function* ({ signal }) {
+    try {
+      yield item('synced');
+      await once(signal, 'abort');
+    } finally {
+      await setTimeout(50);
+      steps.push('read');
+    }
+  };
+  const { archive } = await open({ connectors: [scripted(read, { close: async () => void steps.push('connector') })] });
+  const { id } = await archive.sources.create({ name: 'Test', provider: 'scripted' });
+  await new Promise((onProgress) => archive.sources.sync(id, { onProgress }).catch(() => {}));
+  await archive.close();
+  expect(steps).toEqual(['read', 'connector']);
 });
 
 it('is not disturbed by a listener or a logger that throws', async () => {

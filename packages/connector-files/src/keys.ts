@@ -1,8 +1,17 @@
 // A key is an absolute path, then `!/entry` for each zip and `#offset` for a message of an mbox.
 
-/** Escapes the two name endings that would read as the mark of a container. */
+/** Escapes the two name endings that would read as the mark of a container, and what would read as an escape. */
 export function keyPart(path: string): string {
-  return path.replace(/!(?=$|[\\/])|#(?=\d+(?:$|[\\/]))/g, (mark) => (mark === '!' ? '%21' : '%23'));
+  return path.replace(/!(?=$|[\\/])|#(?=\d+(?:$|[\\/]))|%(?=2[135]|[89a-f][\da-f])/g, escaped);
+}
+
+/** For a name that is not UTF-8, given as one character a byte. */
+export function byteKeyPart(name: string): string {
+  return keyPart(name).replace(/[\x80-\xff]/g, escaped);
+}
+
+function escaped(character: string): string {
+  return `%${character.charCodeAt(0).toString(16)}`;
 }
 
 export function zipEntryKey(zipKey: string, path: string): string {

@@ -52,7 +52,11 @@ export function childSignal(parent: AbortSignal | undefined): { controller: Abor
 }
 
 /** Gives `work` a signal that also aborts after `ms`, and waits no longer. */
-export async function within<T>(outer: AbortSignal, ms: number, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+export async function within<T>(
+  outer: AbortSignal | undefined,
+  ms: number,
+  work: (signal: AbortSignal) => Promise<T>,
+): Promise<T> {
   const { controller, release } = childSignal(outer);
   const timer = setTimeout(() => controller.abort(new Error(`It gave no answer in ${ms} ms.`)), ms);
   try {

@@ -161,6 +161,26 @@ describe('the files', () => {
     await archive.reindex();
     expect((await archive.search('hello')).total).toBe(2);
   });
+
+  it('keep tenants apart when an older index is restored under an open archive', async () => {
+    const dir = await archiveWithMail();
+    const archive = await createArchive(sqlite({ dir }));
+    onTestFinished(() => archive.close());
+    const copy = async (from, to) => {
+      const db = new Database(join(dir, from));
+      await db.backup(join(dir, to)).finally(() => db.close());
+    };
+    const other = archive.tenant('other');
+    const totals = () =>
+      Promise.all([archive, other].map(async (each) => (await each.search('secret', { limit: 1 })).total));
+    await copy('search.db', 'old.db');
+    for (const n of [1, 2, 3]) await archive.ingest(`Subject: ${n}\n\nhello`);
+    for (const n of [1, 2, 3]) await other.ingest(`Subject: ${n}\n\nhello secret`);
+    for (const each of [archive, other]) await each.search('hello');
+    await copy('old.db', 'search.db');
+    for (const each of [other, archive]) await each.reindex();
+    expect(await totals()).toEqual([0, 3]);
+  });
 });
 
 describe('a connection', () => {

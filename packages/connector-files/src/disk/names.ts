@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { readdir } from 'node:fs/promises';
 import { sep } from 'node:path';
 import { readable } from '../bytes/text.js';
-import { keyPart } from '../keys.js';
+import { byteKeyPart, keyPart } from '../keys.js';
 import type { DiskPath } from './disk-file.js';
 
 export interface Location {
@@ -24,7 +24,7 @@ export function childOf(folder: Pick<Location, 'path' | 'key'>, listed: string):
   }
   const bytes = Buffer.from(listed, 'latin1');
   const name = readable(bytes);
-  const inKey = isUtf8(bytes) ? name : listed.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16)}`);
+  const inKey = isUtf8(bytes) ? keyPart(name) : byteKeyPart(listed);
   const path = Buffer.concat([Buffer.from(folder.path), Buffer.from(slash), bytes]);
-  return { path, key: folder.key + slash + keyPart(inKey), name };
+  return { path, key: folder.key + slash + inKey, name };
 }

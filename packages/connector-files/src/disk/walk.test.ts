@@ -21,9 +21,9 @@ describe('a folder tree', () => {
   });
 
   it('gives each item its own key, however paths overlap and names are chosen', async () => {
-    const root = await folderOf({ box: mboxOf(a, b), 'box#0': a });
+    const root = await folderOf({ box: mboxOf(a, b), 'box#0': a, 'box%230': a });
     const { messages } = await run([join(root, 'box'), root, root], { keysFrom: root.length + 1 });
-    expect(messages.map(({ key }) => key)).toEqual(['box#0', `box#${mboxOf(a).length}`, 'box%230']);
+    expect(messages.map(({ key }) => key)).toEqual(['box#0', `box#${mboxOf(a).length}`, 'box%230', 'box%25230']);
   });
 
   it('follows links but not loops, fails what cannot be read and excludes pipes', async ({ skip }) => {
@@ -44,7 +44,11 @@ describe('a folder tree', () => {
     const at = (path: string) => Buffer.concat([Buffer.from(root), Buffer.from(path, 'latin1')]);
     await mkdir(at('/B\xfcro'));
     await writeFile(at('/B\xfcro/\xe9'), a);
-    expect(foldersByKey(await run(root, { keysFrom: root.length + 1 }))).toEqual({ 'B%fcro/%e9': ['Büro'] });
+    await writeFile(at('/B\xfcro/%e9'), a);
+    expect(foldersByKey(await run(root, { keysFrom: root.length + 1 }))).toEqual({
+      'B%fcro/%25e9': ['Büro'],
+      'B%fcro/%e9': ['Büro'],
+    });
   });
 });
 

@@ -108,7 +108,7 @@ function diskFile(spot: Spot, stats: Facts | Error): DiskFile {
   if (stats instanceof Error) return { ...file, error: stats };
   if (!stats.isFile()) return { ...file, exclusion: 'Not a regular file but a pipe, a socket or a device' };
   // Closing any handle on a database drops the locks that this process holds on it.
-  if (/^(?:store|blobs|search)\.db(?:-wal|-shm|-journal)?$/.test(spot.name)) {
+  if (/^(?:store|blobs|search|vectors)\.db(?:-wal|-shm|-journal)?$/.test(spot.name)) {
     return { ...file, exclusion: 'A database of a Mailkeep archive' };
   }
   return Object.assign(file, { size: stats.size, mtimeMs: stats.mtimeMs, ctimeMs: stats.ctimeMs });

@@ -50,6 +50,7 @@ describe('separators', () => {
       'm/new/.keep': '',
       'm/tmp/.keep': '',
       'data/store.db': b,
+      'data/vectors.db-shm': b,
     });
     expect(messages.map(({ sourceTime }) => sourceTime?.toISOString())).toEqual(['2024-01-02T10:00:00.000Z']);
   });

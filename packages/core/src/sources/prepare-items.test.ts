@@ -23,3 +23,15 @@ it('fails a large message that was lost with its thread, and archives it unparse
     33 * 2 ** 20,
   ]);
 });
+
+it('copies a large message whose memory cannot be handed over', async () => {
+  const run = async (_name, request) => prepareParcel(structuredClone(request, { transfer: [request.bytes.buffer] }));
+  const raw = Buffer.from(new SharedArrayBuffer(33 * 2 ** 20));
+  raw.write('Subject: shared\nContent-Type: image/png\n\n');
+  const [{ sighting }] = await prepareItems(
+    { workers: { run }, limits: DEFAULT_LIMITS, now: Date.now },
+    [{ kind: 'message', key: 'a', raw, transferable: true }],
+    { mailbox: 'm', youngest: Infinity, failedBefore: new Set() },
+  );
+  expect(sighting.fields).toMatchObject({ subject: 'shared', parseError: null });
+});

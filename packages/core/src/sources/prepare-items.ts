@@ -1,7 +1,9 @@
+import { isArrayBuffer } from 'node:util/types';
 import type { Scope } from '../archive/kernel.js';
 import type { MessageItem } from '../contracts/connector.js';
 import { envelopeOf } from '../ingest/envelope.js';
 import { type Arrival, parseFailure, prepareArrivals, prepareBytes, type Sighting } from '../ingest/sightings.js';
+import { cleanText } from '../text.js';
 import type { CheckedItem } from './checked-items.js';
 import type { Entry } from './ledger.js';
 
@@ -28,7 +30,10 @@ export async function prepareItems(
   };
   // Bytes that were handed over are lost with a thread that they bring down. The next try keeps them, to archive them unparsed.
   const isTaken = ({ transferable, raw, key }: MessageItem): boolean =>
-    transferable === true && raw.length >= LARGE_BYTES && !failedBefore.has(key);
+    transferable === true &&
+    raw.length >= LARGE_BYTES &&
+    isArrayBuffer(raw.buffer) &&
+    !failedBefore.has(cleanText(key));
   const take = (item: MessageItem): Promise<Entry> =>
     prepareBytes(scope, [arrivalOf(item)], item.raw).then(
       ([sighting]) => entryOf(item, sighting as Sighting),

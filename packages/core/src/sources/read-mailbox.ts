@@ -8,6 +8,7 @@ import { type Committed, commitBatch } from '../ingest/commit.js';
 import { ITEM_BYTES } from '../ingest/sightings.js';
 import { listAll } from '../paging.js';
 import { indexCommitted } from '../search/indexer.js';
+import { within } from '../streams.js';
 import { normalizeAddress } from '../text.js';
 import { DAY_MS } from '../time.js';
 import { type CheckedItem, checkedItems, GAP } from './checked-items.js';
@@ -18,6 +19,7 @@ import type { Connection } from './settings.js';
 
 /** Stands for the mailbox itself in the list of failed items. */
 const WHOLE_MAILBOX = '';
+const CLEAN_UP_MS = 2000;
 
 export interface Reading extends Connection {
   run: { id: string; sourceId: string };
@@ -103,7 +105,7 @@ async function readFromCursor(
   const gaps = new Map<string, string>();
   const items = checkedItems(reading.connector, context, gaps);
   const stages = { weigh, prepare, concurrency: scope.workers.size * 2, commit, index };
-  const failure = await runPipeline(items, stages, scope.signal);
+  const failure = await runPipeline(items, stages, scope.signal).finally(() => letEnd(items));
   scope.signal.throwIfAborted();
 
   const reason = failure && messageOf(failure.error);
@@ -111,6 +113,11 @@ async function readFromCursor(
   const mended = reason === undefined ? failed.filter((key) => isKernels(key) && !gaps.has(key)) : [];
   if (mended.length > 0) await commit(mended.map((key) => ({ kind: 'resolved', key })));
   return reason ?? [...gaps.values()][0];
+}
+
+/** A reader that was cut off may clean up before its connector is closed, but one that stalls holds nothing up. */
+async function letEnd(items: AsyncGenerator<CheckedItem>): Promise<void> {
+  await within(undefined, CLEAN_UP_MS, () => items.return(undefined)).catch(() => {});
 }
 
 function weigh(item: CheckedItem): number {

@@ -52,7 +52,8 @@ export async function pageByDate(
     CompiledQuery.raw(BY_DATE, [plan]),
   );
   const { total, skipped, seqs } = rows[0] as (typeof rows)[number];
-  const among = sql`from json_each(${seqs}) as chosen cross join documents on documents.seq = chosen.value where true`;
+  const among = sql`from json_each(${seqs}) as chosen cross join documents on documents.seq = chosen.value
+    where ${documents.isTenants()}`;
   return { total, skipped, among };
 }
 

@@ -5,12 +5,13 @@ import { Verdicts } from './verdicts.js';
 
 /**
  * Counts matches and finds a page of them by date, on the connection's thread. Looking a match up in `documents` costs
- * several times as much as finding it, so what was looked up is remembered. That never goes stale: a row is not changed,
- * and its `seq` is not used again. The loops are plain because they run over millions.
+ * several times as much as finding it, so what was looked up is remembered. A row is not changed, and its `seq` is not used
+ * again unless the file is restored from a backup, which changes its schema version. The loops are plain because they run over millions.
  */
 export class DateOrder {
   readonly #ask: (statement: Statement) => unknown;
-  readonly #verdicts: Verdicts;
+  #schemaVersion: unknown;
+  #verdicts: Verdicts;
   /** By `seq`. 0 is unknown. */
   #times = new Float64Array();
 
@@ -23,14 +24,24 @@ export class DateOrder {
   /** `seqs` has the page, and whatever shares a time with its ends. `skipped` of the matches come before those. */
   page(plan: DatePlan): { total: number; skipped: number; seqs: number[] } {
     let seqs = parseSeqs(this.#ask(plan.lead));
-    for (const statement of plan.without) {
-      const unwanted = new Set(parseSeqs(this.#ask(statement)));
-      seqs = seqs.filter((seq) => !unwanted.has(seq));
-    }
+    this.#forgetIfRestored();
     let size = 0;
     for (let i = 0; i < seqs.length; i++) size = Math.max(size, (seqs[i] as number) + 1);
+    for (const statement of plan.without) {
+      const isUnwanted = new Uint8Array(size);
+      for (const seq of parseSeqs(this.#ask(statement))) isUnwanted[seq] = 1;
+      seqs = seqs.filter((seq) => !isUnwanted[seq]);
+    }
     for (const test of plan.tests) seqs = this.#verdicts.passing(seqs, size, test);
     return selectPage(seqs, this.#timesOf(seqs, size), plan);
+  }
+
+  #forgetIfRestored(): void {
+    const version = this.#ask({ sql: 'pragma schema_version', parameters: [] });
+    if (version === this.#schemaVersion) return;
+    this.#schemaVersion = version;
+    this.#verdicts = new Verdicts(this.#ask);
+    this.#times = new Float64Array();
   }
 
   #timesOf(seqs: Seqs, size: number): Float64Array {
