@@ -75,8 +75,9 @@ it('lets a cancelled read clean up before its connector is closed', async () => 
     try {
       yield item('synced');
       await once(signal, 'abort');
+      signal.throwIfAborted();
     } finally {
-      await setTimeout(50);
+      await setTimeout(300);
       steps.push('read');
     }
   };
@@ -85,6 +86,22 @@ it('lets a cancelled read clean up before its connector is closed', async () => 
   await new Promise((onProgress) => archive.sources.sync(id, { onProgress }).catch(() => {}));
   await archive.close();
   expect(steps).toEqual(['read', 'connector']);
+});
+
+it('refuses a stream that fails before it is read, and prints nothing when many calls share a signal', async () => {
+  const script = `import { createReadStream } from 'node:fs';
+    import { createArchive } from '@mailkeep/core';
+    import { sqlite } from '@mailkeep/store-sqlite';
+    const archive = await createArchive({ ...sqlite({ dir: process.env.DIR }), uploadDir: process.env.DIR });
+    for (const call of [archive.upload, archive.as({ id: 'a', roles: ['super-admin'] }).ingest])
+      console.log(await call(createReadStream(process.env.DIR + '/missing')).catch((error) => error.cause.code));
+    const { signal } = new AbortController();
+    await Promise.all(Array.from({ length: 20 }, () => archive.verify({ signal })));
+    await archive.close();`;
+  expect(await node(['--input-type=module', '-e', script], { DIR: folder() })).toEqual({
+    stdout: 'ENOENT\nENOENT\n',
+    stderr: '',
+  });
 });
 
 it('is not disturbed by a listener or a logger that throws', async () => {

@@ -116,6 +116,30 @@ describe('a standing hold', () => {
     expect(await holds.get(id)).toMatchObject({ isPending: false, emailCount: 3 });
   });
 
+  it('keeps the older mail of a source that is given its name later', async () => {
+    const { archive } = await open({ enableDeletion: true });
+    const source = await archive.sources.create({ name: 'Box', provider: 'file_import' });
+    const { id } = await archive.ingest(mail('older'), { sourceId: source.id });
+    await archive.holds.create({ name: 'h', scope: { query: 'source:Legal' } });
+    await archive.sources.update(source.id, { name: 'Legal' });
+    await expect(archive.messages.delete(id)).rejects.toMatchObject(REFUSED);
+  });
+
+  it('takes a mailbox as it was pasted, and refuses what would match nothing', async () => {
+    const { archive } = await open();
+    const hold = (name) => archive.holds.create({ name, scope: { mailboxes: [name] } });
+    await archive.ingest(mail('named'), { mailbox: 'Lee, Pat <Pat@x.y>' });
+    await archive.ingest(mail('accent'), { mailbox: 'rene\u0301@x.y' });
+    const providerConfig = { localFilePath: folder({ 'a.eml': mail('imported') }), mailbox: 'Pat <pat@x.y>' };
+    await importPaths(archive, undefined, { providerConfig });
+    for (const name of ['pat@x.y <pat@x.y>', 'ren\xe9@x.y']) await hold(name);
+    expect(await heldIn(archive)).toEqual(['accent', 'imported', 'named']);
+    expect(await subjects(archive, 'mailbox:pat@x.y')).toEqual(['imported', 'named']);
+    const lists = ['A <a@x.y>, B <b@x.y>', 'a@x.y, B <b@x.y>', 'a@x.y,b@x.y', 'a@x.y b@x.y'];
+    for (const name of [...lists, 'a@x.y;', 'mailto:a@x.y', 'a@x.y\u200b'])
+      await expect(hold(name), name).rejects.toThrow(/Expected one address/);
+  });
+
   it('catches up when it is activated again, follows a renamed source, and does not undo a release', async () => {
     const { archive } = await open();
     const { holds } = archive;

@@ -1,7 +1,8 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { Workspace } from '../../packages/cli/src/testing/workspace.ts';
 import { bare } from '../http/support.ts';
-import { allEmails, folder, importPaths, open } from '../support/archive.ts';
+import { allEmails, folder, importPaths, open, subjects } from '../support/archive.ts';
 import { policy, when } from '../support/retention.ts';
 
 const wide = (text) => Buffer.from(text, 'utf16le');
@@ -46,6 +47,37 @@ it('reads a message and a mailbox alike, however they were saved', async () => {
   const clean = await read('clean', Buffer.from);
   expect(clean).toMatchObject({ stored: 3, found: 3, emails: Array(3).fill({ senderName: 'Jürgen' }) });
   for (const [way, save] of WAYS) expect(await read(way, save), way).toEqual(clean);
+});
+
+it('reads saved messages that were joined with their marks, and one in UTF-32', async () => {
+  const { archive } = await open();
+  const marked = (subject) => inMbox(subject).replace('\n', '\n\ufeff');
+  const utf32 = Buffer.from(Uint32Array.from(`\ufeff${message('f')}`, (each) => each.codePointAt(0)).buffer);
+  const path = folder({
+    some: inMbox('a') + marked('b'),
+    all: marked('c') + marked('d'),
+    one: marked('e'),
+    'f.eml': utf32,
+  });
+  await importPaths(archive, path);
+  expect(await subjects(archive, 'köln from:jürgen')).toEqual([...'abcdef']);
+});
+
+it('reads a secret in UTF-16, and names the encoding of a configuration', async () => {
+  const work = new Workspace();
+  onTestFinished(() => work.remove());
+  work.write({
+    'a.eml': message('a'),
+    'old.mjs': ENCODINGS['Windows-1252']("export default { secret: 'Köln'.repeat(9) };"),
+  });
+  await work.run('import a.eml');
+  await work.run('audit checkpoint');
+  work.write({ 'mailkeep-data/secret': ENCODINGS['UTF-16'](readFileSync(work.path('mailkeep-data/secret'), 'utf8')) });
+  expect(await work.run('audit checkpoint')).toMatchObject({ status: 0 });
+  expect(await work.run('status --config old.mjs')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('Save it as UTF-8'),
+  });
 });
 
 describe('JSON reads alike in Unicode, and otherwise names the encoding as the cause:', () => {

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { MailkeepError } from './errors.js';
-import { cleanText, normalizeAddress } from './text.js';
+import { cleanText, normalizeAddress, normalizeMailbox } from './text.js';
 
 /** Text from a user, made fit for any database. */
 export function textField(maxLength: number): z.ZodString {
@@ -11,12 +11,19 @@ export const nameField = textField(255).min(1);
 
 export const addressField = z.string().overwrite(normalizeAddress).min(1).max(320);
 
-/** `Pat Lee <pat@example.com>`, as pasted from a header, means the address. */
-export const pastedAddressField = z
+/** A pasted list, or an address with debris, would match no mail, and so a hold on it would keep nothing. */
+export const mailboxField = z
   .string()
-  .overwrite((text) => normalizeAddress(/<([^<>]+)>\s*$/.exec(text)?.[1] ?? text))
+  .overwrite(normalizeMailbox)
   .min(1)
-  .max(320);
+  .max(320)
+  .refine((text) => !/^mailto:|\p{Cf}|^[,;<]/u.test(text) && !/[,;<>]|\s[^\s@]*@/.test(afterFirstAt(text)), {
+    error: 'Expected one address, without a list around it, "mailto:" or invisible characters',
+  });
+
+function afterFirstAt(text: string): string {
+  return text.includes('@') ? text.slice(text.indexOf('@')) : '';
+}
 
 /** A search query that is stored. */
 export const queryField = z.string().overwrite((text) => cleanText(text.replaceAll('\0', ' ')));

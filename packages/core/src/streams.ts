@@ -1,3 +1,4 @@
+import { EventEmitter, setMaxListeners } from 'node:events';
 import { isUint8Array } from 'node:util/types';
 import { asMailkeepError } from './errors.js';
 
@@ -11,6 +12,16 @@ export function untilAborted<T>(signal: AbortSignal, work: () => Promise<T>): Pr
       .then(resolve, reject)
       .finally(() => signal.removeEventListener('abort', abort));
   });
+}
+
+/** A Node.js stream that fails before it is read would end the host's process. Reading it still throws its error. */
+export function guardingInput<Input, Rest extends unknown[], T>(
+  call: (input: Input, ...rest: Rest) => T,
+): (input: Input, ...rest: Rest) => T {
+  return (input, ...rest) => {
+    if (input instanceof EventEmitter) input.on('error', () => {});
+    return call(input, ...rest);
+  };
 }
 
 /** A caller's bytes or stream of bytes. Whatever goes wrong with it is the input's fault. */
@@ -46,6 +57,8 @@ export function childSignal(parent: AbortSignal | undefined): { controller: Abor
   // AbortSignal.any would keep every child alive as long as the parent, on Node.js 20.
   const controller = new AbortController();
   const abort = (): void => controller.abort(parent?.reason);
+  // Node.js would print a warning when more than ten calls share a signal.
+  if (parent) setMaxListeners(0, parent);
   parent?.addEventListener('abort', abort, { once: true });
   if (parent?.aborted) abort();
   return { controller, release: () => parent?.removeEventListener('abort', abort) };

@@ -9,7 +9,12 @@ export function normalizeLabel(label: string): string {
 }
 
 export function normalizeAddress(address: string): string {
-  return cleanText(address).trim().toLowerCase();
+  return cleanText(address).trim().toLowerCase().normalize('NFC');
+}
+
+/** `Pat Lee <pat@example.com>`, as pasted from a header, means the address. */
+export function normalizeMailbox(text: string): string {
+  return normalizeAddress(/^[^<>@]*(?:@[^<>@,;]*)?<([^<>]+)>\s*$/.exec(text)?.[1] ?? text);
 }
 
 /** The longest start of `text` that has at most `maxBytes` in UTF-8. */

@@ -20,8 +20,11 @@ it('audit exports a chain that verifies without the archive', async () => {
   work.write({
     'saved.jsonl': `\ufeff${lines.replaceAll('\n', '\r\n')}`,
     'bad.jsonl': lines.replace('"CREATE"', '"READ"'),
+    'wide.jsonl': Buffer.from(lines, 'utf16le'),
+    'old.jsonl': Buffer.from(lines.replace('import', 'Köln'), 'latin1'),
   });
-  for (const file of ['saved.jsonl', 'b.json'])
+  expect(await verify('old.jsonl')).toMatchObject({ status: 1, stderr: expect.stringMatching('Save it as UTF-8') });
+  for (const file of ['saved.jsonl', 'wide.jsonl', 'b.json'])
     expect(await verify(file)).toMatchObject({ status: 0, stdout: expect.stringMatching('are whole. A signature') });
   expect(await verify('bad.jsonl')).toMatchObject({
     status: 1,

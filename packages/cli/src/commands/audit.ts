@@ -6,7 +6,7 @@ import type { AuditExportOptions, ChainVerification, Checkpoint } from '@mailkee
 import { Command, Option } from 'commander';
 import { nonBlank } from '../arguments.js';
 import { type CommandFactory, type Context, examples, type Outcome } from '../command.js';
-import { CliError, messageOf } from '../errors.js';
+import { CliError, codeOf, messageOf } from '../errors.js';
 import { entriesIn, readJson } from '../host/read-files.js';
 import { withArchive } from '../host/with-archive.js';
 import { formatNumber } from '../output/format.js';
@@ -90,7 +90,9 @@ function exportEntries(context: Context, { out, ...options }: ExportFlags): Prom
     } catch (error) {
       file.destroy();
       await rm(out, { force: true });
-      throw signal.aborted ? signal.reason : error;
+      signal.throwIfAborted();
+      if (codeOf(error) === 'ENOSPC') throw new CliError('DISK_FULL', `The disk is full, so ${out} was not written.`);
+      throw error;
     }
     return { json: { out, bytes: file.bytesWritten }, lines: () => [`Wrote ${out}.`] };
   });

@@ -1,3 +1,5 @@
+import { isUtf8 } from 'node:buffer';
+import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { ArchiveOptions } from '@mailkeep/core';
@@ -16,6 +18,9 @@ export async function loadConfig(path: string): Promise<Config> {
   let config: unknown;
   let http: HandlerOptions;
   try {
+    // Node.js would read any other encoding as UTF-8, and change a path or a password unnoticed.
+    const source = await readFile(path);
+    if (!isUtf8(source) || source.includes(0)) throw new Error('It is not UTF-8. Save it as UTF-8.');
     const module: { default?: unknown; http?: HandlerOptions } = await import(pathToFileURL(resolve(path)).href);
     config = await module.default;
     http = module.http ?? {};

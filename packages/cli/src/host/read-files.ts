@@ -8,9 +8,17 @@ import { CliError, messageOf } from '../errors.js';
 const unreadable = (path: string, error: unknown): CliError =>
   new CliError('INVALID_INPUT', `Cannot read ${path}: ${messageOf(error)}`);
 
-/** Windows PowerShell saves what is redirected to a file as UTF-16. A byte-order mark is dropped. */
-function decoderFor(start: Buffer): InstanceType<typeof TextDecoder> {
-  return new TextDecoder({ fffe: 'utf-16le', feff: 'utf-16be' }[start.toString('hex', 0, 2)] ?? 'utf-8');
+/** Windows PowerShell saves what is redirected to a file as UTF-16. JSON begins with ASCII, or a byte-order mark. */
+function decoderFor([a, b]: Buffer): (bytes: Buffer) => string {
+  const encoding = a === 0 || a === 0xfe ? 'utf-16be' : b === 0 || b === 0xfe ? 'utf-16le' : 'utf-8';
+  const decoder = new TextDecoder(encoding, { fatal: true });
+  return (bytes) => {
+    try {
+      return decoder.decode(bytes, { stream: true });
+    } catch {
+      throw new Error('It is damaged, or neither UTF-8 nor UTF-16. Save it as UTF-8.');
+    }
+  };
 }
 
 /** `-` is standard input. */
@@ -27,10 +35,10 @@ export async function readJson(path: string): Promise<unknown> {
 
 async function* linesOf(path: string): AsyncGenerator<string> {
   async function* text(): AsyncGenerator<string> {
-    let decoder: ReturnType<typeof decoderFor> | undefined;
+    let decode: ReturnType<typeof decoderFor> | undefined;
     for await (const bytes of (await open(path)).createReadStream()) {
-      decoder ??= decoderFor(bytes);
-      yield decoder.decode(bytes, { stream: true });
+      decode ??= decoderFor(bytes);
+      yield decode(bytes);
     }
   }
   try {

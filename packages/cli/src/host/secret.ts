@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { link, mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { flushFolder, savedText } from '@mailkeep/core/plugin';
 import { CliError, codeOf, messageOf } from '../errors.js';
 
 const MIN_LENGTH = 16;
@@ -12,10 +13,12 @@ export function secretFromEnv({ MAILKEEP_SECRET: secret }: NodeJS.ProcessEnv): s
 
 export async function readSecret(dir: string): Promise<string | undefined> {
   const path = join(dir, 'secret');
-  const text = await readFile(path, 'utf8').catch((error: unknown) => {
-    if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR') return undefined;
-    throw new CliError('STORAGE_FAILED', `Cannot read the secret: ${messageOf(error)}`);
-  });
+  const text = await readFile(path)
+    .then(savedText)
+    .catch((error: unknown) => {
+      if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR') return undefined;
+      throw new CliError('STORAGE_FAILED', `Cannot read the secret: ${messageOf(error)}`);
+    });
   if (text === undefined || text.trim().length >= MIN_LENGTH) return text?.trim();
   throw new CliError('DAMAGED', `${path} holds no secret. Restore it from a backup, or set MAILKEEP_SECRET.`);
 }
@@ -49,7 +52,7 @@ async function writeSecret(
   try {
     await writeFile(draft, `${secret}\n`, { flag: 'wx', mode: 0o600, flush: true });
     await place(draft, join(dir, 'secret'));
-    await (await import('@mailkeep/core/plugin')).flushFolder(dir);
+    await flushFolder(dir);
   } catch (error) {
     const advice = 'Choose another folder, or set MAILKEEP_SECRET.';
     throw new CliError('STORAGE_FAILED', `Cannot create a secret in ${dir}: ${messageOf(error)}. ${advice}`);

@@ -12,6 +12,7 @@ export async function* inflate(input: AsyncIterable<Buffer>, format: 'gzip' | 'd
   const output: Buffer[] = [];
   let failure: Error | undefined;
   let isOver = false;
+  let fedBytes = 0;
   let wake = (): void => {};
   const finish = (error?: Error): void => {
     failure ??= error;
@@ -30,6 +31,10 @@ export async function* inflate(input: AsyncIterable<Buffer>, format: 'gzip' | 'd
     });
     yield* output.splice(0);
     if (failure) throw failure;
+    // zlib takes a zero byte after a member for padding, and passes over all that follows.
+    fedBytes += bytes?.length ?? 0;
+    const unread = bytes?.subarray(Math.max(0, bytes.length - (fedBytes - stream.bytesWritten)));
+    if (format === 'gzip' && unread?.some(Boolean)) throw new Error('more data follows the end of the gzip stream');
   }
 
   try {

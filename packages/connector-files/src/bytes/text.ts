@@ -20,6 +20,10 @@ function encodingOf([a, b, c, d]: Buffer): Encoding {
   return EIGHT_BIT;
 }
 
+export function withoutMark(text: string): string {
+  return text.replace(/^(?:\ufeff|\xef\xbb\xbf)/, '');
+}
+
 interface Opening {
   encoding: Encoding;
   /** How many characters of byte-order mark and blank lines come before `text`. */
@@ -31,7 +35,7 @@ interface Opening {
 export function openingOf(head: Buffer): Opening {
   const encoding = encodingOf(head);
   const all = encoding.decode(head);
-  const text = all.replace(/^(?:\ufeff|\xef\xbb\xbf)?(?:[ \t\r\n]*[\r\n])?/, '');
+  const text = withoutMark(all).replace(/^[ \t\r\n]*[\r\n]/, '');
   return { encoding, skipped: all.length - text.length, text };
 }
 

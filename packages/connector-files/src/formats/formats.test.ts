@@ -86,6 +86,20 @@ describe('emlx', () => {
     expect([result.texts, foldersByKey(result)]).toEqual([[a], { 'old/Messages/x': ['old'] }]);
     expect(Object.keys(result.failed)).toEqual(['cut.emlx', 'low']);
   });
+
+  it('is read behind a mark or a blank line, and names a change of line ends or encoding', async () => {
+    const saved = emlxOf(a);
+    const changed = { 'crlf.emlx': saved.replaceAll('\n', '\r\n'), 'wide.emlx': Buffer.from(saved, 'utf16le') };
+    const { texts, failed } = await runTree({
+      '1.emlx': Buffer.from(`\ufeff${saved}`),
+      '2.emlx': `\n${saved}`,
+      ...changed,
+    });
+    expect([texts, Object.values(failed)]).toEqual([
+      [a, a],
+      Array(2).fill(expect.stringMatching(/line ends or another encoding/)),
+    ]);
+  });
 });
 
 describe('gzip', () => {
@@ -98,6 +112,13 @@ describe('gzip', () => {
     });
     expect([result.texts, result.failed]).toEqual([[a, b, a, b, a], {}]);
     expect(result.messages[0]?.folders).toEqual(['1']);
+  });
+
+  it.each([512, 100_000])('fails when something follows %i bytes of padding', async (count) => {
+    const { failed } = await runTree({
+      x: Buffer.concat([gzipSync(mboxOf(a, b)), Buffer.alloc(count), gzipSync(mboxOf(b))]),
+    });
+    expect(Object.values(failed)).toEqual([expect.stringMatching(/more data follows/)]);
   });
 
   it.each([5, 3000])('keeps the whole messages of a truncated file of %i', async (count) => {

@@ -2,6 +2,7 @@ const NEEDS_OUTLOOK = 'which needs files({ formats: [outlook()] }) with @mailkee
 
 const SIGNATURES: readonly (readonly [RegExp, string])[] = [
   [/^$/, 'an empty file'],
+  [/^(?:\xff\xfe\0\0|\0\0\xfe\xff)/, 'text in UTF-32; save it as UTF-8'],
   [/^%PDF-/, 'a PDF document'],
   [/^!BDN/, `an Outlook PST or OST file, ${NEEDS_OUTLOOK}`],
   [/^\xd0\xcf.\xe0\xa1\xb1/, `an Office document, or an Outlook MSG file, ${NEEDS_OUTLOOK}`],

@@ -1,4 +1,4 @@
-import { type Encoding, openingOf } from '../bytes/text.js';
+import { type Encoding, openingOf, withoutMark } from '../bytes/text.js';
 import { beginsWithMailField, FIELD, looksLikeMail } from '../formats/headers.js';
 import { type FromLine, parseFromLine } from './from-line.js';
 
@@ -35,7 +35,7 @@ export function mboxStyleOf(head: Buffer): MboxStyle | undefined {
   if (lineEnd === undefined) return undefined;
   const newline = lineEnd === '\r' ? '\r' : '\n';
   const separator = readSeparator(text, newline);
-  const after = text.slice(separator.length);
+  const after = withoutMark(text.slice(separator.length));
   const isMbox = separator.isDated || looksLikeMail(after) || (isAddress(separator) && beginsWithMailField(after));
   if (!isMbox || separator.length > MAX_LINE) return undefined;
   return { encoding, newline, firstAt: skipped, isPatchSeries: separator.isGitPatch, isDated: separator.isDated };
@@ -69,7 +69,8 @@ export function isSeparator(
 ): boolean {
   if (line.isMboxrd) return true;
   if (line.length > MAX_LINE || (line.isGitPatch && !isPatchSeries) || ATTACHED_MAIL.test(around.before)) return false;
-  const after = around.after.replace(/^>From .*\r?\n?/, '');
+  // A saved message that was joined to others has kept its byte-order mark.
+  const after = withoutMark(around.after).replace(/^>From .*\r?\n?/, '');
   const followsBlank = blankLineLength(around.before, newline) > 0;
   const hasShape = line.isDated || isAddress(line);
   if (mustBeClear) return hasShape && (followsBlank || line.sender === '-') && looksLikeMail(after);

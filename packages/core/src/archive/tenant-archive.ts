@@ -28,6 +28,7 @@ import { search } from '../search/search.js';
 import { embed } from '../semantic/embed.js';
 import { settingsApi } from '../settings/system.js';
 import { sourcesApi } from '../sources/api.js';
+import { guardingInput } from '../streams.js';
 import { upload } from '../uploads/upload.js';
 import { verify } from '../verify/verify.js';
 import type { ActorArchive, TenantArchive } from './archive.js';
@@ -58,8 +59,8 @@ function actorArchive(kernel: Kernel, tenantId: string, method: Method): ActorAr
     tenantId,
     limits: Object.freeze({ ...limits }),
     features: { semantic: semantic !== undefined, typos: kernel.search.toleratesTypos === true, deletion },
-    ingest: method('archive the message', 'create:archive', ingest),
-    upload: method('upload the file', 'create:ingestion', upload),
+    ingest: guardingInput(method('archive the message', 'create:archive', ingest)),
+    upload: guardingInput(method('upload the file', 'create:ingestion', upload)),
     search: method('search', 'search:archive', search),
     export: method('export', 'export:archive', exportMessages),
     exportStream: method('export', 'export:archive', exportStream),

@@ -4,7 +4,7 @@ import type { Scope } from '../archive/kernel.js';
 import { taskShape } from '../archive/progress.js';
 import { recordAudit } from '../audit/chain.js';
 import { MailkeepError } from '../errors.js';
-import { pastedAddressField } from '../fields.js';
+import { mailboxField } from '../fields.js';
 import type { Filter } from '../filter/filter.js';
 import { sha256 } from '../hash.js';
 import { pages } from '../paging.js';
@@ -45,7 +45,7 @@ const FIELDS = { mailbox: 'userEmail', sent: 'senderEmail', received: 'recipient
 
 /** Checks what `retention.erase` takes, apart from `signal`. */
 export const erasureSchema = z.strictObject({
-  email: pastedAddressField,
+  email: mailboxField,
   include: z
     .array(z.enum(['mailbox', 'sent', 'received']))
     .min(1)

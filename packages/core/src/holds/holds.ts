@@ -7,15 +7,7 @@ import type { AuditEvent } from '../audit/entry.js';
 import type { HoldRecord, HoldScope } from '../contracts/retention-records.js';
 import type { Repositories } from '../contracts/store.js';
 import { MailkeepError } from '../errors.js';
-import {
-  idField,
-  nameField,
-  pastedAddressField,
-  queryField,
-  refuseTakenName,
-  textField,
-  withChanges,
-} from '../fields.js';
+import { idField, mailboxField, nameField, queryField, refuseTakenName, textField, withChanges } from '../fields.js';
 import { tryOlderMail } from '../links/backfill.js';
 import { dropLinks } from '../links/links.js';
 import { addStandingQuery, switchStandingQuery } from '../links/standing.js';
@@ -44,7 +36,7 @@ const fields = z.strictObject({ name: nameField, reason: textField(2000).nullish
 export const newHoldSchema = fields.extend({
   scope: z
     .strictObject({
-      mailboxes: z.array(pastedAddressField).min(1).max(10_000).optional(),
+      mailboxes: z.array(mailboxField).min(1).max(10_000).optional(),
       query: queryField.optional(),
     })
     .nullish(),

@@ -8,7 +8,7 @@ import { tooLarge } from '../archive/limits.js';
 import type { Actor } from '../contracts/policy.js';
 import type { MessageRecord } from '../contracts/records.js';
 import { MailkeepError } from '../errors.js';
-import { addressField } from '../fields.js';
+import { mailboxField } from '../fields.js';
 import { isEverything } from '../filter/simplify.js';
 import { type Email, emailsOf, toEmail } from '../messages/email.js';
 import { groupByWeight } from '../paging.js';
@@ -46,7 +46,7 @@ export interface IngestResult extends Email {
 }
 
 const optionsSchema = z.strictObject({
-  mailbox: addressField.default('local'),
+  mailbox: mailboxField.default('local'),
   sourceId: z.string().optional(),
   folders: z.array(z.string()).optional(),
   tags: z.array(z.string()).optional(),

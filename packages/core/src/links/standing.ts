@@ -42,10 +42,21 @@ export async function standingQueries(repositories: Repositories): Promise<Stand
 
 /** A hold on a thread that was merged has the other thread's older mail to link. */
 export async function widenThreadHolds(repositories: Repositories, threadIds: ReadonlySet<string>): Promise<void> {
-  for (const { ownerId, kind, query } of threadIds.size > 0 ? await standingQueries(repositories) : []) {
-    if (kind === 'hold' && threadsIn(query).some((id) => threadIds.has(id)))
-      await switchStandingQuery(repositories, ownerId, true);
-  }
+  if (threadIds.size > 0) await restartHolds(repositories, (query) => threadsIn(query).some((id) => threadIds.has(id)));
+}
+
+/** A hold that names a source has the older mail to link of one that has just been given that name. */
+export function widenSourceHolds(repositories: Repositories, sourceId: string): Promise<void> {
+  return restartHolds(repositories, (query) =>
+    leavesOf(query).some(
+      (leaf) => leaf.op === 'in' && leaf.field === 'ingestionSourceId' && leaf.values.includes(sourceId),
+    ),
+  );
+}
+
+async function restartHolds(repositories: Repositories, isMeant: (query: Query) => boolean): Promise<void> {
+  for (const { ownerId, kind, query } of await standingQueries(repositories))
+    if (kind === 'hold' && isMeant(query)) await switchStandingQuery(repositories, ownerId, true);
 }
 
 /** From this commit on, new mail is linked as it arrives, and older mail is in doubt until `linkOlderMail` is done. */

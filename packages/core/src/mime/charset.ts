@@ -13,7 +13,7 @@ const NOT_LATIN = new RegExp(`${MULTI_BYTE.source}|koi8|125[1356]|8859-?[5-8]$|8
  */
 export function decodeText(bytes: Buffer, label?: string): string {
   const charset = known(label);
-  const wide = utf16Order(bytes);
+  const wide = wideEncoding(bytes);
   if (wide) return iconv.decode(bytes, wide);
   if (charset && /^utf-?(16|32)/i.test(charset) && bytes.length % 2 === 0 && (bytes.includes(0) || !isUtf8(bytes))) {
     return iconv.decode(bytes, charset);
@@ -37,7 +37,9 @@ export function decodeText(bytes: Buffer, label?: string): string {
 }
 
 /** The byte order, if the bytes begin with a UTF-16 mark or with ASCII characters in UTF-16. */
-export function utf16Order(bytes: Buffer): 'utf-16le' | 'utf-16be' | undefined {
+export function wideEncoding(bytes: Buffer): `utf-${16 | 32}${'le' | 'be'}` | undefined {
+  if (bytes.length >= 4 && bytes.readUInt32LE() === 0xfeff) return 'utf-32le';
+  if (bytes.length >= 4 && bytes.readUInt32BE() === 0xfeff) return 'utf-32be';
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
   if (bytes.length < 8 || (bytes[0] !== 0 && bytes[1] !== 0)) return undefined;

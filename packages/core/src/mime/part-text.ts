@@ -1,5 +1,5 @@
 import libmime from 'libmime';
-import { decodeText, utf16Order } from './charset.js';
+import { decodeText, wideEncoding } from './charset.js';
 import { htmlToText, metaCharset } from './html.js';
 import { bodyOf, contentOf, type Part } from './part.js';
 import { slices } from './slices.js';
@@ -42,7 +42,7 @@ function* decodeInPieces(bodies: Buffer[], label: string | undefined): Generator
   for (const [i, bytes] of bodies.entries()) {
     if (i > 0) yield '\n';
     // A line feed is no place to cut UTF-16.
-    const isWide = utf16Order(bytes) !== undefined || /^utf-?(16|32)/i.test(label ?? '');
+    const isWide = wideEncoding(bytes) !== undefined || /^utf-?(16|32)/i.test(label ?? '');
     for (const slice of slices(isWide ? Buffer.from(decodeText(bytes, label)) : bytes))
       yield isWide ? slice.toString() : decodeText(slice, label);
   }

@@ -1,5 +1,5 @@
 import iconv from 'iconv-lite';
-import { utf16Order } from './charset.js';
+import { wideEncoding } from './charset.js';
 import { startsWithField } from './headers.js';
 
 /** A message as the parser reads it, however it was saved. The original is never changed. */
@@ -7,27 +7,31 @@ export interface View {
   bytes: Buffer;
   /** Where the headers begin: after a byte-order mark, blank lines and an mbox `From ` line. */
   start: number;
-  /** The message was saved as UTF-16: `bytes` is UTF-8, whatever the labels say, and offsets are not the original's. */
+  /** The message was saved as UTF-16 or UTF-32: `bytes` is UTF-8, whatever the labels say, and offsets are not the original's. */
   isRecoded: boolean;
   /** The `From ` line, if there is one. */
   separator: string | undefined;
 }
 
 export function viewOf(original: Buffer): View {
-  const order = utf16Order(original);
+  const order = wideEncoding(original);
   const decoded = order ? Buffer.from(iconv.decode(original, order)) : original;
-  const first = skipSpace(decoded, decoded.toString('latin1', 0, 3) === '\xef\xbb\xbf' ? 3 : 0);
+  const first = skipSpace(decoded, skipMark(decoded, 0));
   const sample = decoded.toString('latin1', first, first + 2048);
   const bytes = hasBareCrLines(sample) ? withLineFeeds(decoded) : decoded;
   // `From :` is a header in the obsolete syntax.
   const separator = /^>?From (?! *:)[^\r\n]*/.exec(sample)?.[0];
-  const start = skipSpace(bytes, first + (separator?.length ?? 0));
+  const start = skipMark(bytes, skipSpace(bytes, first + (separator?.length ?? 0)));
   return {
     bytes,
     start: startsWithField(bytes, start, bytes.length) ? start : 0,
     isRecoded: order !== undefined,
     separator,
   };
+}
+
+function skipMark(bytes: Buffer, at: number): number {
+  return bytes[at] === 0xef && bytes[at + 1] === 0xbb && bytes[at + 2] === 0xbf ? at + 3 : at;
 }
 
 function skipSpace(bytes: Buffer, from: number): number {

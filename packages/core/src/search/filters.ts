@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Query } from '../contracts/search.js';
 import { dayOrTimeField } from '../fields.js';
 import { NOTHING } from '../filter/filter.js';
-import { cleanText, normalizeAddress, normalizeLabel } from '../text.js';
+import { cleanText, normalizeLabel, normalizeMailbox } from '../text.js';
 import { endOf } from '../time.js';
 import { address } from './operators.js';
 import { join } from './query.js';
@@ -51,7 +51,7 @@ export function filtersQuery(filters: SearchFilters): Query | undefined {
     values === undefined ? undefined : (join('or', [values].flat().map(match)) ?? NOTHING);
   return join('and', [
     anyOf(sources, (value) => ({ op: 'eq', field: 'ingestionSourceId', value })),
-    anyOf(mailboxes, (value) => ({ op: 'eq', field: 'userEmail', value: normalizeAddress(value) })),
+    anyOf(mailboxes, (value) => ({ op: 'eq', field: 'userEmail', value: normalizeMailbox(value) })),
     anyOf(folders, (value) => ({ op: 'eq', field: 'folders', value: normalizeLabel(value) })),
     anyOf(from, (value) => address(['from'])({ value, isPrefix: false })),
     anyOf(to, (value) => address(['to', 'cc', 'bcc'])({ value, isPrefix: false })),

@@ -1,7 +1,7 @@
 import type { Query, TextField, TextMatch } from '../contracts/search.js';
 import type { FilterField } from '../filter/filter.js';
 import { utcDay } from '../mime/dates.js';
-import { normalizeAddress, normalizeLabel } from '../text.js';
+import { normalizeLabel, normalizeMailbox } from '../text.js';
 import { wholeTerm } from './address-terms.js';
 import { join } from './query.js';
 import { asPrefix, shorten, termsOf } from './words.js';
@@ -85,7 +85,7 @@ export const OPERATORS: ReadonlyMap<string, Operator> = new Map<string, Operator
     field,
     (term) => phrase([field], term),
   ]),
-  ['mailbox', exact('userEmail', normalizeAddress)],
+  ['mailbox', exact('userEmail', normalizeMailbox)],
   ['folder', exact('folders', normalizeLabel)],
   ['tag', exact('tags', normalizeLabel)],
   ['source', exact('ingestionSourceId')],

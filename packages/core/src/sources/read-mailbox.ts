@@ -9,7 +9,7 @@ import { ITEM_BYTES } from '../ingest/sightings.js';
 import { listAll } from '../paging.js';
 import { indexCommitted } from '../search/indexer.js';
 import { within } from '../streams.js';
-import { normalizeAddress } from '../text.js';
+import { normalizeMailbox } from '../text.js';
 import { DAY_MS } from '../time.js';
 import { type CheckedItem, checkedItems, GAP } from './checked-items.js';
 import { bookEntries, type Entry, type Ledger } from './ledger.js';
@@ -30,7 +30,7 @@ export interface Reading extends Connection {
 
 /** Archives one mailbox from its cursor on. Gives the reason if the connector failed or found a gap, and throws if the archive did. */
 export function readMailbox(scope: Scope, reading: Reading, mailbox: Mailbox): Promise<string | undefined> {
-  const cursorKey = keyOf(16, reading.run.sourceId, mailbox.id ?? normalizeAddress(mailbox.address));
+  const cursorKey = keyOf(16, reading.run.sourceId, mailbox.id ?? normalizeMailbox(mailbox.address));
   const read = (own: Scope): Promise<string | undefined> => readFromCursor(own, reading, mailbox, cursorKey);
   // Imports may overlap: they load no server, and any cursor of theirs is safe to resume from.
   return reading.connector.mode === 'import' ? read(scope) : inTurn(scope, `mailbox ${cursorKey}`, read);
@@ -43,7 +43,7 @@ async function readFromCursor(
   cursorKey: string,
 ): Promise<string | undefined> {
   const { id: runId, sourceId } = reading.run;
-  const address = normalizeAddress(mailbox.address);
+  const address = normalizeMailbox(mailbox.address);
   const where = { sourceId, mailbox: address };
   const { selection } = reading;
   const youngest = selection.minAgeDays ? scope.now() - selection.minAgeDays * DAY_MS : Infinity;

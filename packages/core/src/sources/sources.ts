@@ -12,6 +12,7 @@ import type { SourceRecord, SourceSelection } from '../contracts/records.js';
 import type { Repositories } from '../contracts/store.js';
 import { asMailkeepError, invalidField, isMailkeepError, MailkeepError } from '../errors.js';
 import { identifierField, nameField, refuseTakenName, withChanges } from '../fields.js';
+import { widenSourceHolds } from '../links/standing.js';
 import { deleteAll } from '../paging.js';
 import { parseOptions } from '../parse-options.js';
 import { hasLimitedReach } from '../reach/reach.js';
@@ -142,6 +143,7 @@ export async function updateSource(scope: Scope, id: string, input: SourceChange
     const record = withChanges(plain, { ...tested, isRestricted: admitted?.isRestricted });
     if (record.name !== current.name) await refuseOwnersName(repositories, record);
     await repositories.sources.put([record]);
+    if (record.name !== current.name) await widenSourceHolds(repositories, id);
     const foldersOf = ({ selection: own }: SourceRecord): unknown => [own.includeFolders, own.excludeFolders];
     if (!isDeepStrictEqual(foldersOf(record), foldersOf(current)))
       await deleteAll(repositories.cursors, { sourceId: id });
