@@ -1,5 +1,5 @@
 import { promisify } from 'node:util';
-import { crc32, deflateRawSync, inflateRaw, inflateRawSync } from 'node:zlib';
+import { constants, crc32, deflateRawSync, inflateRaw, inflateRawSync } from 'node:zlib';
 import { MailkeepError } from '../errors.js';
 import { seal, unseal } from '../keys/cipher.js';
 import { DICTIONARY } from './dictionary.js';
@@ -15,12 +15,16 @@ const ENCRYPTED_HEADER = Buffer.from([0x4d, 0x4b, VERSION, 2]);
 /** Below this, handing the work to another thread costs more than doing it. */
 const INLINE_BYTES = 64 * 1024;
 
+const SAMPLED_FROM_BYTES = 128 * 1024;
+const [SAMPLES, SAMPLE_BYTES] = [8, 2048];
+
 /** The header and the content, for the caller to join. */
 export function encodeBlob(chunk: Uint8Array, isBinary: boolean): Uint8Array[] {
   // Base64 of a compressed file gains as much at the lowest level as at the highest.
   const deflated = deflateRawSync(chunk, {
     dictionary: DICTIONARY,
     level: isBinary ? 1 : 4,
+    strategy: isBinary && lacksRepeats(chunk) ? constants.Z_HUFFMAN_ONLY : constants.Z_DEFAULT_STRATEGY,
     memLevel: chunk.length < INLINE_BYTES ? 7 : 8,
     chunkSize: Math.max(1024, chunk.length),
   });
@@ -29,6 +33,15 @@ export function encodeBlob(chunk: Uint8Array, isBinary: boolean): Uint8Array[] {
   const header = Buffer.from([0x4d, 0x4b, VERSION, helps ? DEFLATED : STORED, 0, 0, 0, 0]);
   header.writeUInt32BE(crc32(content), 4);
   return [header, content];
+}
+
+/** The search for repeats is most of deflate's work, and finds nothing in a photo or a zip. Samples tell. */
+function lacksRepeats(chunk: Uint8Array): boolean {
+  if (chunk.length < SAMPLED_FROM_BYTES) return false;
+  const starts = Array.from({ length: SAMPLES }, (_, i) => Math.floor(((i + 0.5) * chunk.length) / SAMPLES));
+  const sample = Buffer.concat(starts.map((start) => chunk.subarray(start, start + SAMPLE_BYTES)));
+  const sizeWith = (strategy: number): number => deflateRawSync(sample, { level: 1, strategy }).length;
+  return sizeWith(constants.Z_HUFFMAN_ONLY) <= sizeWith(constants.Z_DEFAULT_STRATEGY) * 1.01;
 }
 
 export async function decodeBlob(blob: Buffer, sizeBytes: number): Promise<Buffer> {

@@ -67,3 +67,13 @@ it.each([
 it('keeps the dictionary that stored blobs were compressed with', () => {
   expect(sha256(DICTIONARY)).toBe('e37cfbac40ec6fae5276f48d4166b0a37f853a15f199e56a90531a2917219354');
 });
+
+it.each([
+  ['noise', randomBytes(300_000), 0.77],
+  ['a file with repeats', Buffer.alloc(300_000, randomBytes(300)), 0.05],
+])('compresses the base64 of %s as far as that goes', async (_, bytes, share) => {
+  const chunk = Buffer.from(bytes.toString('base64'));
+  const blob = Buffer.concat(encodeBlob(chunk, true));
+  expect(blob.length).toBeLessThan(chunk.length * share);
+  expect((await decodeBlob(blob, chunk.length)).equals(chunk)).toBe(true);
+});
