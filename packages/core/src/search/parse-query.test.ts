@@ -18,6 +18,8 @@ it.each([
   ['-(a OR b) -"c d" -subject:e', 'and(-or(a b) -c_d -subject:e)'],
   ['pre* "a b"* Subject:"x y"', 'and(pre* a_b* subject:x_y)'],
   ['subject:(a OR body:b)', 'or(subject:a body:b)'],
+  ['-(-a)', 'a'],
+  [`a ${'-('.repeat(1201)}b`, 'and(a -b)'],
   ['a or b', 'and(a or b)'],
   ['Portland, OR', 'and(portland or)'],
   ['Re: budget - final', 'and(re budget final)'],

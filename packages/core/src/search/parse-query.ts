@@ -55,7 +55,8 @@ export function parseQuery(input: string, limits: QueryLimits, onPlainWord?: (wo
     next++;
     if (token.kind === 'not') {
       const of = unit(depth, operator);
-      return of && { op: 'not', of };
+      // Brackets that never close are dropped, so the limit on depth does not bound a chain of these.
+      return of?.op === 'not' ? of.of : of && { op: 'not', of };
     }
     if (token.kind === 'operator') return unit(depth, token.operator);
     const refuse = (problem: string): never => {
