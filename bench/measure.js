@@ -44,7 +44,7 @@ export function importRows(label, { messages, bytes }, { seconds, cpuSeconds, pe
   row(`${label}, ${messages.toLocaleString('en')} messages`, `${seconds.toFixed(1)} s`);
   row('  a second', (messages / seconds).toFixed(0), `${mb(bytes / seconds)} of ${mb(bytes)}`);
   row('  processor time', `${cpuSeconds.toFixed(1)} s`);
-  row('  peak memory', mb(peakBytes), 'target: at most 600 MB');
+  row('  peak memory', mb(peakBytes), messages === 60_460 ? 'target: at most 600 MB' : '');
   row('  event-loop delay, 99th percentile', `${delayP99Ms.toFixed(1)} ms`, 'target: under 50 ms');
 }
 

@@ -66,7 +66,7 @@ async function officeRows(work) {
   row('  on disk', mb(bytes), `${((100 * bytes) / mbox.bytes).toFixed(1)} % of the input`);
 }
 
-export async function largeRows(work) {
+async function largeRows(work) {
   const [path, data, out] = ['large.eml', 'large', 'out'].map((name) => join(work, name));
   await pipeline(largeMessage(0, 200e6), createWriteStream(path));
   const runs = {
