@@ -10,7 +10,6 @@ const COVERED = [
   'accounts',
   'check-imports',
   'copy',
-
   'live-sources',
   'processes',
   'semantic',

@@ -3,17 +3,14 @@ import { createHandler } from '@mailkeep/http';
 import { nodeListener } from '@mailkeep/http/node';
 import axe from 'axe-core';
 import { chromium } from 'playwright-core';
-import { afterAll, expect, onTestFinished } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { chromiumOptions } from '../../scripts/services/chromium.js';
 import { listen } from '../http/support.js';
 
-let launched;
-afterAll(async () => (await launched)?.close());
-
-/** A page in a new profile. The test fails on a script error, a breach of the policy, or a request to another origin than these. */
+/** A page in a browser of its own. The test fails on a script error, a breach of the policy, or a request to another origin than these. */
 export async function newPage(origins, options = {}) {
-  launched ??= chromium.launch(chromiumOptions());
-  const context = await (await launched).newContext({
+  const browser = await chromium.launch(chromiumOptions());
+  const context = await browser.newContext({
     viewport: { width: 1440, height: 900 },
     locale: 'en-GB',
     ...options,
@@ -29,7 +26,7 @@ export async function newPage(origins, options = {}) {
       faults.push(request.url());
   });
   onTestFinished(async () => {
-    await context.close();
+    await browser.close();
     expect(faults).toEqual([]);
   });
   return page;
