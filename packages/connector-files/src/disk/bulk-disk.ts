@@ -1,7 +1,7 @@
 import type { Stats } from 'node:fs';
-import { createRequire } from 'node:module';
-import { Worker } from 'node:worker_threads';
+import type { Worker } from 'node:worker_threads';
 import { type DiskFile, type DiskPath, loadSmall, statOrError } from './disk-file.js';
+import { startThread } from './thread.js';
 import type { Reply, Request } from './worker.js';
 
 /** A thread costs about as much to start as it saves on so many calls. */
@@ -68,12 +68,7 @@ export class BulkDisk {
 
   #start(): Worker {
     if (this.#worker) return this.#worker;
-    // The host's flags and environment are not meant for this thread.
-    const worker = new Worker(createRequire(import.meta.url).resolve('#worker'), {
-      execArgv: [],
-      env: {},
-      resourceLimits: { maxYoungGenerationSizeMb: 2 },
-    });
+    const worker = startThread();
     worker.on('message', (reply: Reply) => {
       this.#waiting.shift()?.(reply);
       if (this.#waiting.length === 0) worker.unref();

@@ -2,6 +2,7 @@ import { isMissing } from '../causes.js';
 import { uniqueName } from '../layout/maildir.js';
 import { type DiskFile, type DiskPath, statOrError } from './disk-file.js';
 import { childOf, listNames } from './names.js';
+import { unpack } from './packed-names.js';
 
 /** Follows Maildir entries that a mail client has moved to `cur` or given other flags since the walk. */
 export class Renames {
@@ -29,7 +30,7 @@ export class Renames {
     if (stats instanceof Error) return undefined;
     const version = `${stats.dev}:${stats.ino}:${stats.mtimeMs}`;
     if (this.#listing?.version !== version) {
-      const names = await listNames(cur).catch(() => []);
+      const names = [...unpack(await listNames(cur, stats.size).catch(() => []))];
       this.#listing = { version, names: new Map(names.map((name) => [uniqueName(name), name])) };
     }
     return this.#listing.names;

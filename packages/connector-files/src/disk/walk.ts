@@ -5,6 +5,7 @@ import type { Pace } from '../pace.js';
 import type { BulkDisk, Facts } from './bulk-disk.js';
 import { type DiskFile, statOrError } from './disk-file.js';
 import { childOf, listNames } from './names.js';
+import { holds, type PackedNames, pack, unpack } from './packed-names.js';
 import { createRootLocator, isMaildirAt, type Spot } from './roots.js';
 
 const STATS_AT_ONCE = 256;
@@ -29,19 +30,25 @@ export async function* walk(paths: readonly string[], guide: Guide): AsyncGenera
 }
 
 async function* statBatches<T extends Pick<Spot, 'path'>>(
-  names: readonly string[],
+  names: Iterable<string>,
   locate: (name: string) => T,
   guide: Guide,
 ): AsyncGenerator<(readonly [T, Facts | Error])[]> {
-  for (let at = 0; at < names.length; at += STATS_AT_ONCE) {
+  for (const some of inBatches(names)) {
     await guide.pace();
-    const batch = names.slice(at, at + STATS_AT_ONCE).map(locate);
+    const batch = some.map(locate);
     const stats = await statWithin(
       guide,
       batch.map(({ path }) => path),
     );
     yield batch.map((location, index) => [location, stats[index] as Facts | Error]);
   }
+}
+
+function* inBatches(names: Iterable<string>): Generator<string[]> {
+  const batch: string[] = [];
+  for (const name of names) if (batch.push(name) === STATS_AT_ONCE) yield batch.splice(0);
+  if (batch.length > 0) yield batch;
 }
 
 /** A link may lead out of the folders that the host allows. */
@@ -71,8 +78,8 @@ async function* walkFolder(folder: Spot, stats: Stats, ancestors: string[], guid
   // Without a name, so that it is not taken for a side file or a Maildir entry.
   if (names instanceof Error) return yield { ...unopened(folder), name: '', levels: [], error: names };
 
-  const isMaildir = names.includes('cur') && (await isMaildirAt((part) => childOf(folder, part).path));
-  for await (const batch of statBatches(names, (name) => childOf(folder, name), guide)) {
+  const isMaildir = holds(names, 'cur') && (await isMaildirAt((part) => childOf(folder, part).path));
+  for await (const batch of statBatches(unpack(names), (name) => childOf(folder, name), guide)) {
     for (const [{ path, key, name }, childStats] of batch) {
       if (isFolder(childStats)) {
         const child = { path, key, name, levels: [...folder.levels, name], inMaildir: isMaildir };
@@ -85,17 +92,18 @@ async function* walkFolder(folder: Spot, stats: Stats, ancestors: string[], guid
 }
 
 /** Lists a folder so that a message which a mail client renames meanwhile is in the list under one name or another. */
-async function listFolder({ path, name }: Spot, stats: Stats): Promise<string[]> {
-  let names = await listNames(path);
+async function listFolder({ path, name }: Spot, stats: Stats): Promise<PackedNames> {
+  let names = await listNames(path, stats.size);
   // A rename during a listing can hide both names.
   for (let count = 1, seen = stats.mtimeMs; name === 'cur' && count < MAX_LISTINGS; count++) {
     const now = await statOrError(path);
     if (now instanceof Error || now.mtimeMs === seen) break;
     seen = now.mtimeMs;
-    names = [...new Set([...names, ...(await listNames(path))])].sort();
+    names = pack([...new Set(unpack([...names, ...(await listNames(path, now.size))]))].sort());
   }
+  if (!holds(names, 'cur') || !holds(names, 'new')) return names;
   // Messages move from `new` to `cur`, so `new` is listed first.
-  return names.includes('cur') && names.includes('new') ? ['new', ...names.filter((other) => other !== 'new')] : names;
+  return pack(['new', ...[...unpack(names)].filter((other) => other !== 'new')]);
 }
 
 function unopened({ path, key, name, levels, isNamed }: Spot): DiskFile {

@@ -1,6 +1,7 @@
-// The entry of the thread behind `BulkDisk`. Whatever is unusual about a file, it leaves to its caller.
-import { closeSync, constants, openSync, readSync, statSync } from 'node:fs';
-import { parentPort } from 'node:worker_threads';
+// The entry of `startThread`. Whatever is unusual about a file or a folder, it leaves to its caller.
+import { closeSync, constants, opendirSync, openSync, readSync, statSync } from 'node:fs';
+import { parentPort, workerData } from 'node:worker_threads';
+import { type PackedNames, pack } from './packed-names.js';
 
 export interface Request {
   paths: (string | Uint8Array)[];
@@ -30,12 +31,28 @@ function load(path: string | Buffer, bytes: Uint8Array, start: number, size: num
   }
 }
 
-parentPort?.on('message', ({ paths, sizes }: Request) => {
+function list(path: string | Buffer): PackedNames {
+  const folder = opendirSync(path, { encoding: 'latin1', bufferSize: 1024 });
+  try {
+    const names: string[] = [];
+    for (let entry = folder.readSync(); entry; entry = folder.readSync()) names.push(entry.name);
+    return pack(names.sort());
+  } finally {
+    folder.closeSync();
+  }
+}
+
+/** A Buffer arrives as plain bytes. */
+function toPath(given: string | Uint8Array): string | Buffer {
+  return typeof given === 'string' ? given : Buffer.from(given);
+}
+
+function answer({ paths, sizes }: Request): void {
   const began = performance.now();
   const bytes = new Uint8Array((sizes ?? []).reduce((sum, size) => sum + size, 1));
   let end = 0;
   const results = paths.map((given, i) => {
-    const path = typeof given === 'string' ? given : Buffer.from(given);
+    const path = toPath(given);
     const size = sizes?.[i];
     end += size ?? 0;
     try {
@@ -45,4 +62,7 @@ parentPort?.on('message', ({ paths, sizes }: Request) => {
     }
   });
   parentPort?.postMessage({ results, bytes, tookMs: performance.now() - began } satisfies Reply, [bytes.buffer]);
-});
+}
+
+if (workerData === undefined) parentPort?.on('message', answer);
+else parentPort?.postMessage(list(toPath(workerData)));
