@@ -1,8 +1,10 @@
 // A process that passes one limit, and prints what came of it: limited.js LIMIT FOLDER.
+
 import { files } from '@mailkeep/connector-files';
 import { createArchive } from '@mailkeep/core';
 import { createHandler } from '@mailkeep/http';
 import { sqlite } from '@mailkeep/store-sqlite';
+import { peakBytes } from '../../scripts/peak-memory.cjs';
 
 const [name, dir] = process.argv.slice(2);
 const archive = await createArchive({
@@ -41,4 +43,4 @@ const PASSINGS = {
 };
 const outcome = await (PASSINGS[name] ?? importFolder)();
 await archive.close();
-console.log(JSON.stringify({ outcome, peakBytes: process.resourceUsage().maxRSS * 1024 }));
+console.log(JSON.stringify({ outcome, peakBytes: peakBytes() }));
