@@ -51,6 +51,12 @@ it('counts a write only when its task has succeeded', async () => {
   expect(await find(body('old'))).toEqual([0]);
 });
 
+it('says that a server is too old', async () => {
+  const { search, double } = await openDouble();
+  double.isOld = true;
+  await fails(search.index('a', documents(['text'])), 'SEARCH_FAILED', /too old.*facetSearch/);
+});
+
 it('gives up on a task that does not end, and stops waiting when closed', async () => {
   const { search, double, options } = await openDouble({ taskTimeoutMs: 1 });
   double.isPaused = true;

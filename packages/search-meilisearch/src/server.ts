@@ -36,6 +36,10 @@ function refusal(reply: HttpReply, name: string): MailkeepError {
     });
   if (status === 429 || status >= 500)
     return new MailkeepError('UNAVAILABLE', `${name} is busy or failing. Try again later. (${said})`, { cause });
+  if (cause?.message.startsWith('Unknown field'))
+    return new MailkeepError('SEARCH_FAILED', `${name} is too old. The plugin is written for 1.50. (${said})`, {
+      cause,
+    });
   return new MailkeepError('SEARCH_FAILED', `${name} refused a request.${cause ? '' : ' Check url.'} (${said})`, {
     cause,
   });

@@ -22,6 +22,8 @@ export async function startDouble() {
     /** So many of the next reads find the search queue full. */
     busyFor: 0,
     isPaused: false,
+    /** Refuses the settings as Meilisearch 1.5 does. */
+    isOld: false,
     /** Called as a task starts. It may throw a Fault, or give the status that ends the task. */
     onTask: () => {},
   };
@@ -79,6 +81,7 @@ export async function startDouble() {
       case 'GET indexes/settings':
         return [200, existing(uid).settings];
       case 'PATCH indexes/settings':
+        if (double.isOld) throw new Fault(400, 'bad_request', 'Unknown field `facetSearch`: expected one of');
         return enqueue(uid, 'settingsUpdate', () => creating(uid, (index) => index.configure(body)));
       case 'POST indexes/documents':
       case 'PUT indexes/documents':
