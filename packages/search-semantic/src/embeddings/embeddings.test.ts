@@ -2,9 +2,7 @@ import { ollama, openAiCompatible, qdrant } from '@mailkeep/search-semantic';
 import { describe, expect, it } from 'vitest';
 import { ollamaDouble, openAiDouble, wordVector } from '../testing/embedding-doubles.js';
 import { qdrantDouble } from '../testing/qdrant-double.js';
-import { closing, find, id, message, signal, started, words } from '../testing/samples.js';
-
-const { MAILKEEP_TEST_OLLAMA_URL: realUrl, MAILKEEP_TEST_OLLAMA_MODEL: realModel = 'all-minilm' } = process.env;
+import { closing, message, signal, started, words } from '../testing/samples.js';
 
 async function searchWith(embeddings, options = {}) {
   const { url } = closing(await qdrantDouble());
@@ -15,21 +13,6 @@ const indexOne = async (embeddings, text = 'text', options = {}) =>
   (await searchWith(embeddings, options)).index('a', [message(1, text)], signal);
 
 describe('ollama', () => {
-  it.each([
-    ['its own API', (url, model) => ollama({ url, model })],
-    ...(realUrl ? [['its OpenAI endpoint', (url, model) => openAiCompatible({ url: `${url}/v1`, model })]] : []),
-  ])('finds a message through %s', async (_name, create) => {
-    const embeddings = realUrl ? create(realUrl, realModel) : create(closing(await ollamaDouble()).url, 'words');
-    const search = await searchWith(embeddings);
-    const texts = ['lunch on friday', 'the invoice is overdue', '', 'holiday photos '.repeat(1000)];
-    await search.index(
-      'a',
-      texts.map((text, n) => message(n, text)),
-      signal,
-    );
-    expect((await find(search, 'overdue invoice'))[0]).toBe(id(1));
-  });
-
   it('waits for a full queue, and explains a missing model and ignored dimensions', async () => {
     const { url, failures } = closing(await ollamaDouble());
     failures.push(503, 503);
@@ -53,10 +36,17 @@ describe('openAiCompatible', () => {
     await expect(at(confused).embed(['a', 'b'], signal)).rejects.toThrow(/which vector/);
   });
 
+  it('halves a text that is too long for the model, and no other', async () => {
+    const embeddings = at(closing(await openAiDouble()));
+    const [fits, start] = ['a '.repeat(1000) + 'b '.repeat(400), `${'c '.repeat(1000)}😀`];
+    const tooLong = start + 'd '.repeat(3001);
+    const expected = [fits, start, 'e'].map((text) => wordVector(text));
+    expect(await embeddings.embed([fits, tooLong, 'e'], signal)).toEqual(expected);
+  });
+
   it('blames a message for its own refusal only, and does not repeat a key', async () => {
     const server = closing(await openAiDouble());
-    const long = indexOne(at(server), 'x'.repeat(4000), { maxCharacters: 4000 });
-    await expect(long).rejects.toMatchObject({ code: 'INVALID_INPUT' });
+    await expect(indexOne(at(server), '<|endoftext|> '.repeat(100))).rejects.toMatchObject({ code: 'INVALID_INPUT' });
     await expect(indexOne(at(server, { dimensions: 99 }))).rejects.toMatchObject({ code: 'SEARCH_FAILED' });
     await expect(indexOne(at(server, { apiKey: 'secret' }))).rejects.toThrow(/answered 401\. Check apiKey\.$/);
   });

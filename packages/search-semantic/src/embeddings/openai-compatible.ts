@@ -3,6 +3,7 @@ import { z } from 'zod';
 import type { ServiceOptions } from '../service.js';
 import type { Embeddings } from './embeddings.js';
 import { modelService } from './model-service.js';
+import { shortening } from './shortening.js';
 
 /** What `openAiCompatible()` takes. The text of mail and of queries is sent to `url`. */
 export interface OpenAiCompatibleOptions extends ServiceOptions {
@@ -21,7 +22,7 @@ export function openAiCompatible(options: OpenAiCompatibleOptions): Embeddings {
   return {
     model,
     dimensions,
-    async embed(input, signal) {
+    embed: shortening(async (input, signal) => {
       const reply = await server.send(signal, 'POST', '/embeddings', {
         ...{ model, input, dimensions },
         encoding_format: 'float',
@@ -31,7 +32,7 @@ export function openAiCompatible(options: OpenAiCompatibleOptions): Embeddings {
       const data = server.read(reply, replySchema).data.toSorted((a, b) => a.index - b.index);
       if (data.every(({ index }, i) => index === i)) return data.map(({ embedding }) => embedding);
       throw new MailkeepError('SEARCH_FAILED', 'The embedding service did not say which vector is for which text.');
-    },
+    }),
     close: server.close,
   };
 }

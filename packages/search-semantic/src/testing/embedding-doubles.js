@@ -32,7 +32,7 @@ export function ollamaDouble() {
   });
 }
 
-/** Has the model `words` and the key `key`. It refuses a long text, and answers in reverse order, as `index` allows. */
+/** Has the model `words` and the key `key`. It refuses a long text or a special token, and answers in reverse order, as `index` allows. */
 export function openAiDouble(alter = (data) => data) {
   return serve({
     errorBody: (message) => ({ error: { message, type: 'invalid_request_error' } }),
@@ -42,7 +42,10 @@ export function openAiDouble(alter = (data) => data) {
       const { model, input, dimensions } = body;
       if (model !== 'words') refuse(404, `The model ${model} does not exist`);
       if (dimensions > SIZE) refuse(400, 'Invalid value for dimensions');
-      if (input.length > 2048 || input.some((text) => text === '' || !text.isWellFormed()))
+      if (
+        input.length > 2048 ||
+        input.some((text) => text === '' || !text.isWellFormed() || text.includes('<|endoftext|>'))
+      )
         refuse(400, 'Invalid input');
       if (input.some((text) => text.length > CONTEXT)) refuse(400, 'The maximum context length is exceeded');
       const data = input.map((text, index) => ({
