@@ -22,7 +22,15 @@ const COVERED = [
 export default defineConfig({
   test: {
     projects: [
-      ...['store-postgres', 'store-s3', 'queue-bullmq', 'sink-s3', 'sink-syslog', 'extractor-tika'].map(ofPackage),
+      ...[
+        'store-postgres',
+        'store-s3',
+        'queue-bullmq',
+        'sink-s3',
+        'sink-syslog',
+        'extractor-tika',
+        'search-semantic',
+      ].map(ofPackage),
       // The tests of the whole archive once more, on PostgreSQL.
       {
         test: {

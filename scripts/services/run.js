@@ -2,6 +2,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
+import { startOllama } from './ollama.js';
 import { startOpensearch } from './opensearch.js';
 import { startPgbouncer, startPostgres, startRedis, startS3 } from './servers.js';
 import { startTika } from './tika.js';
@@ -15,6 +16,7 @@ const SERVERS = {
   s3: startS3,
   tika: startTika,
   opensearch: startOpensearch,
+  ollama: startOllama,
 };
 /** The servers of each vitest project. A test that breaks a server starts its own. */
 const SUITES = {
@@ -27,6 +29,7 @@ const SUITES = {
   console: [],
   'extractor-tika': ['tika'],
   'search-opensearch': ['postgres', 'opensearch'],
+  'search-semantic': ['ollama'],
   dovecot: [],
   core: ['postgres'],
   openapi: [],

@@ -2,7 +2,7 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { launch, place, program, pythonProgram, UNPRIVILEGED } from './system.js';
+import { answers, condaProgram, launch, place, program, pythonProgram, UNPRIVILEGED } from './system.js';
 
 export async function startPostgres() {
   const [initdb, postgres, isReady] = ['initdb', 'postgres', 'pg_isready'].map((name) => program(name, 'postgresql'));
@@ -50,12 +50,15 @@ export async function startRedis() {
 }
 
 export async function startS3() {
-  const moto = pythonProgram('moto_server', 'moto[server]==5.2.7');
+  const minio = condaProgram('minio', 'minio-server=2025.01.20.14.49.07');
   const at = await place();
-  return {
-    ...(await launch(at, moto, ['-H', '127.0.0.1', '-p', at.port])),
-    url: `http://test:test@127.0.0.1:${at.port}`,
-  };
+  const address = `127.0.0.1:${at.port}`;
+  const [user, password] = ['mailkeep', 'test-secret'];
+  const server = await launch(at, minio, ['server', '--address', address, '--certs-dir', 'certs', 'data'], {
+    env: { MINIO_ROOT_USER: user, MINIO_ROOT_PASSWORD: password, MINIO_BROWSER: 'off', MINIO_UPDATE: 'off' },
+    isReady: () => answers(`http://${address}/minio/health/cluster`),
+  });
+  return { ...server, url: `http://${user}:${password}@${address}` };
 }
 
 export function schemathesis() {

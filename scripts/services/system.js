@@ -32,6 +32,8 @@ export function installPackages(...names) {
 }
 
 const DEBIAN_POSTGRES = '/usr/lib/postgresql';
+const PATH = process.env.PATH.split(delimiter);
+const findIn = (dirs, name) => dirs.map((dir) => join(dir, name)).find(existsSync);
 
 /** The path of a program, whose Debian package is installed if it is missing. */
 export function program(name, debianPackage) {
@@ -39,9 +41,7 @@ export function program(name, debianPackage) {
     const versions = existsSync(DEBIAN_POSTGRES)
       ? readdirSync(DEBIAN_POSTGRES).map((v) => join(DEBIAN_POSTGRES, v, 'bin'))
       : [];
-    return [...versions.reverse(), ...process.env.PATH.split(delimiter), '/usr/sbin']
-      .map((dir) => join(dir, name))
-      .find(existsSync);
+    return findIn([...versions.reverse(), ...PATH, '/usr/sbin'], name);
   };
   if (!find()) installPackages(debianPackage);
   return find();
@@ -61,6 +61,20 @@ export function pythonProgram(name, requirement) {
   }
   execFileSync(join(home, 'bin/pip'), ['install', '--quiet', '--no-compile', requirement], { stdio: 'inherit' });
   return path;
+}
+
+/** The path of a program: the one on PATH, or conda-forge's, installed into the cache on first use. */
+export function condaProgram(name, specification) {
+  const home = join(CACHE, specification.replace(/\W+/g, '-'));
+  const find = () => findIn([join(home, 'bin'), ...PATH], name);
+  if (find()) return find();
+  const manager = ['micromamba', 'mamba', 'conda'].map((manager) => findIn(PATH, manager)).find(Boolean);
+  if (!manager)
+    throw new Error(`Put ${name} on PATH, or micromamba, which installs ${specification} from conda-forge.`);
+  console.error(`Installing ${specification}.`);
+  const from = ['--override-channels', '--channel', 'conda-forge'];
+  execFileSync(manager, ['create', '--quiet', '--yes', '--prefix', home, ...from, specification], { stdio: 'inherit' });
+  return find();
 }
 
 /** A temporary folder and a free port on loopback, for one server. */
@@ -95,14 +109,19 @@ export async function launch(
   { dir, port, owner },
   command,
   args,
-  { signal = 'SIGTERM', isReady = () => accepts(port) } = {},
+  { signal = 'SIGTERM', isReady = () => accepts(port), env } = {},
 ) {
   const log = join(dir, 'log');
   let child;
   let ended;
   async function start() {
     const fd = openSync(log, 'a');
-    child = spawn(command, args.map(String), { ...owner, cwd: dir, stdio: ['ignore', fd, fd] });
+    child = spawn(command, args.map(String), {
+      ...owner,
+      cwd: dir,
+      env: { ...process.env, ...env },
+      stdio: ['ignore', fd, fd],
+    });
     closeSync(fd);
     let hasEnded = false;
     ended = Promise.allSettled([once(child, 'exit')]).then(() => {
@@ -140,4 +159,9 @@ async function accepts(port) {
   const [{ status }] = await Promise.allSettled([once(socket, 'connect')]);
   socket.destroy();
   return status === 'fulfilled';
+}
+
+export async function answers(url) {
+  const [{ value }] = await Promise.allSettled([fetch(url, { method: 'HEAD' })]);
+  return value?.ok === true;
 }

@@ -63,6 +63,25 @@ it('reports a locked blob as retained, until the lock is gone', async () => {
   expect(await blobs.delete(['a'])).toEqual({ retained: [] });
 });
 
+it('keeps a blob under a compliance lock, and deletes it once the lock has run out', async () => {
+  const Bucket = await newBucket(true);
+  const locking = (retainDays) => started({ bucket: Bucket, client, objectLock: { mode: 'COMPLIANCE', retainDays } });
+  const [long, brief] = [await locking(1 / 24), await locking(10 / 86_400)];
+  await long.put([{ key: 'long', bytes: Buffer.from('kept') }]);
+  await brief.put([{ key: 'brief', bytes: Buffer.from('gone') }]);
+  await expect
+    .poll(() => long.delete(['long', 'brief']), { timeout: 60_000, interval: 500 })
+    .toEqual({ retained: ['long'] });
+  expect((await versionsIn(Bucket)).map(({ Key }) => Key)).toEqual(['mailkeep/long']);
+});
+
+it('names a wrong secret without repeating it', async () => {
+  const credentials = { accessKeyId: username, secretAccessKey: 'not-the-secret' };
+  const error = await started({ bucket: await newBucket(), endpoint: origin, credentials }).catch((error) => error);
+  expect(error).toMatchObject({ code: 'STORAGE_FAILED', message: expect.stringContaining('SignatureDoesNotMatch') });
+  expect(error.message).not.toContain(credentials.secretAccessKey);
+});
+
 it('names a missing bucket, and one that cannot lock', async () => {
   await expect(started({ bucket: 'mailkeep-absent', ...connection })).rejects.toThrow(
     /bucket mailkeep-absent: NoSuchBucket/,
