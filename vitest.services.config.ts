@@ -10,6 +10,7 @@ const COVERED = [
   'accounts',
   'check-imports',
   'copy',
+  'guest',
   'live-sources',
   'processes',
   'semantic',

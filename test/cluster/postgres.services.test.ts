@@ -3,12 +3,10 @@ import { postgres } from '@mailkeep/store-postgres';
 import { sqlite } from '@mailkeep/store-sqlite';
 import { expect, it, onTestFinished } from 'vitest';
 import { allEmails, folder } from '../support/archive.ts';
-import { SPAM_ASSASSIN } from '../support/corpus.ts';
+import { SAMPLE } from '../support/corpus.ts';
 import { sized } from '../support/size.ts';
 import { dropStorage, schemaOf } from '../support/storage.js';
 import { mailkeep } from './command.ts';
-
-const SAMPLE = SPAM_ASSASSIN.filter((_, i) => i % sized(6, 1) === 0);
 
 const QUERIES = [
   ...[

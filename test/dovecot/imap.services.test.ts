@@ -3,7 +3,7 @@ import { basename, join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { Workspace } from '../../packages/cli/src/testing/workspace.js';
 import { allEmails, subjects } from '../support/archive.js';
-import { SPAM_ASSASSIN } from '../support/corpus.js';
+import { SAMPLE } from '../support/corpus.js';
 import { mail, noise, withFile } from '../support/mail.js';
 import { cuttingProxy, useDovecot } from './support.js';
 
@@ -17,11 +17,11 @@ const archived = async (archive) =>
     ),
   );
 
-it('archives the 6,046 messages through cut connections, and follows the server without a miss or a double', async () => {
+it('archives the corpus through cut connections, and follows the server without a miss or a double', async () => {
   const state = { cutAfter: 400_000, cuts: 0, bytes: 0 };
   const account = site.account('imaps', { port: await cuttingProxy(site.ports.imaps, state) });
   const raws = [
-    ...SPAM_ASSASSIN.map((path) => readFileSync(path)),
+    ...SAMPLE.map((path) => readFileSync(path)),
     withFile('larger than a connection lasts', noise(700_000)),
   ];
   const paths = site.deliver(
@@ -32,8 +32,8 @@ it('archives the 6,046 messages through cut connections, and follows the server 
   const { archive } = await site.open({ workerThreads: 2 });
   const { id } = await archive.sources.create({ name: 's', provider: 'generic_imap', providerConfig: account });
   const sync = () => archive.sources.sync(id);
-  expect(await sync()).toMatchObject({ status: 'completed', seen: 6047, failed: 0, excluded: 0 });
-  expect(state.cuts).toBeGreaterThan(50);
+  expect(await sync()).toMatchObject({ status: 'completed', seen: raws.length, failed: 0, excluded: 0 });
+  expect(state.cuts).toBeGreaterThan(raws.length / 120);
   expect(await archived(archive)).toEqual(places(before));
   expect(await site.served(account)).toEqual(before);
 
@@ -51,7 +51,8 @@ it('archives the 6,046 messages through cut connections, and follows the server 
   const drafts = site.pathOf(account.username, 'Entwürfe');
   for (const name of readdirSync(drafts).filter((each) => each.startsWith('dovecot'))) rmSync(join(drafts, name));
   rmSync(paths[1]);
-  expect(await sync()).toMatchObject({ status: 'completed', seen: 1209, stored: 0 });
+  const draftsLeft = raws.filter((_, i) => i % 5 === 1).length - 1;
+  expect(await sync()).toMatchObject({ status: 'completed', seen: draftsLeft, stored: 0 });
   expect(await archived(archive)).toEqual(places([...before, ...(await site.served(account))]));
   expect((await archive.status()).messages).toBe(messages + 1);
 }, 400_000);

@@ -7,6 +7,7 @@ import { expect, it } from 'vitest';
 import { blobKeys, folder, open, rawOf } from '../support/archive.js';
 import { mail, noise, withFile } from '../support/mail.js';
 import { policy, when } from '../support/retention.js';
+import { sized } from '../support/size.js';
 
 const FILE = noise(50_000);
 // The index stores a term as what it adds to the one before, so its first letters are not looked for.
@@ -81,8 +82,10 @@ it('leaves nothing half done after kill -9 during a retention run or its purge',
     return { place, ...(await promisify(execFile)(process.execPath, args).catch((error) => error)) };
   };
   const calls = JSON.parse((await attempt(0)).stdout);
-  const moments = calls.flatMap((name, i) => (name !== 'write' || i < 12 ? i + 1 : [])).filter((_, i) => i % 2 === 1);
-  expect(moments.length).toBeGreaterThan(8);
+  const moments = calls
+    .flatMap((name, i) => (name !== 'write' || i < 12 ? i + 1 : []))
+    .filter((_, i) => i % sized(4, 2) === 1);
+  expect(moments.length).toBeGreaterThan(sized(4, 8));
 
   for (const moment of moments) {
     const { place, signal } = await attempt(moment);

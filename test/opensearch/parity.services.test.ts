@@ -2,7 +2,7 @@ import type { Search, SearchDocument, SearchRequest } from '@mailkeep/core';
 import { postgres } from '@mailkeep/store-postgres';
 import { expect, it, onTestFinished } from 'vitest';
 import { allEmails, folder, importPaths, open } from '../support/archive.ts';
-import { SPAM_ASSASSIN } from '../support/corpus.ts';
+import { SAMPLE } from '../support/corpus.ts';
 import { dropStorage, schemaOf } from '../support/storage.js';
 import { drawQueries } from './queries.ts';
 import { newSearch } from './support.ts';
@@ -18,7 +18,7 @@ async function postgresSearch(): Promise<Search> {
   return search;
 }
 
-it('gives the same ids as SQLite and PostgreSQL for 200 queries on 6,046 messages', { timeout: 600_000 }, async () => {
+it('gives the same ids as SQLite and PostgreSQL for 200 queries on the corpus', { timeout: 600_000 }, async () => {
   const engines = [await postgresSearch(), newSearch().search];
   const texts = new Map<string, SearchDocument['text']>();
   let asked: SearchRequest | undefined;
@@ -38,7 +38,7 @@ it('gives the same ids as SQLite and PostgreSQL for 200 queries on 6,046 message
     };
     return { search: all, workerThreads: 2 };
   });
-  expect(await importPaths(archive, SPAM_ASSASSIN)).toMatchObject({ stored: 6046 });
+  expect(await importPaths(archive, SAMPLE)).toMatchObject({ stored: SAMPLE.length });
   expect(errors).toEqual([]);
 
   // Ids differ from run to run, and hashes do not.
@@ -57,5 +57,5 @@ it('gives the same ids as SQLite and PostgreSQL for 200 queries on 6,046 message
     ).toEqual([true, true]);
     totals.push(results[0].total);
   }
-  expect(totals.filter((total) => total > 0 && total < 6046).length).toBeGreaterThan(160);
+  expect(totals.filter((total) => total > 0 && total < SAMPLE.length).length).toBeGreaterThan(160);
 });
