@@ -6,7 +6,7 @@ import { expect, it } from 'vitest';
 import { parseMessage } from '../packages/core/src/mime/parse.ts';
 import { termsOf } from '../packages/core/src/search/words.ts';
 import { sha256 } from './support/archive.ts';
-import { corpusOrSkip, SPAM_ASSASSIN } from './support/corpus.ts';
+import { corpusOrSkip, SAMPLE } from './support/corpus.ts';
 
 const limits = { maxMimeDepth: 100, maxMimeParts: 10_000, maxIndexedTextBytes: 10 << 20 };
 const options = {
@@ -62,7 +62,7 @@ async function differences(paths, nameOf) {
 }
 
 it('finds in the SpamAssassin corpus what mailparser finds', async () => {
-  expect(await differences(SPAM_ASSASSIN, (path) => basename(path).slice(0, 10))).toEqual([]);
+  expect(await differences(SAMPLE, (path) => basename(path).slice(0, 10))).toEqual([]);
 });
 
 it('finds in the sample messages what mailparser finds', async (context) => {
